@@ -6,29 +6,18 @@ import { interleave, median, medianRatio, type Benchmark } from './benchmark.js'
 
 const periodNanoseconds = 25_000;
 const bytesPerSample = 48;
-const engines = ['first', 'second'];
-const truth = { scan: 0.1, join: 0.5, aggregate: 0.4 };
+const truth = { scan: 0.05, join: 0.6, aggregate: 0.35 };
+const perfReport = ['perf', 'report', '--stdio', '--sort', 'dso'];
 
-/** Records two processes of the tests' JIT, and returns about how many samples that gave. */
-function recordEngines(folder: string, milliseconds: number): number {
+/** Records the tests' JIT, and returns about how many samples that gave. */
+function recordEngine(folder: string, milliseconds: number): number {
   rmSync(folder, { recursive: true, force: true });
-  for (const engine of engines) mkdirSync(join(folder, engine), { recursive: true });
-  execFileSync('cc', ['-O1', join(packageRoot, 'test/perf/fixtures/known-cost-jit.c'), '-o', join(folder, 'jit')]);
-  const command = `${engines.map((engine) => `./jit ${engine} ${Math.ceil(milliseconds)} & `).join('')}wait`;
-  const flags = [
-    '-q',
-    '-N',
-    '-m',
-    '16M',
-    '-k',
-    '1',
-    '-e',
-    'cpu-clock',
-    '-c',
-    `${periodNanoseconds}`,
-    '--user-regs=r15',
-  ];
-  execFileSync('perf', ['record', ...flags, 'sh', '-c', command], { cwd: folder, stdio: 'ignore' });
+  mkdirSync(folder, { recursive: true });
+  const source = join(packageRoot, 'test/perf/fixtures/known-cost-jit.c');
+  execFileSync('cc', ['-O1', '-DSHARED_FACTOR=3', source, '-o', join(folder, 'jit')]);
+  const flags = `-q -N -m 16M -k 1 -e cpu-clock -c ${periodNanoseconds} --user-regs=r15`.split(' ');
+  const command = ['./jit', '.', String(Math.ceil(milliseconds))];
+  execFileSync('perf', ['record', ...flags, ...command], { cwd: folder, stdio: 'ignore' });
   return statSync(join(folder, 'perf.data')).size / bytesPerSample;
 }
 
@@ -40,9 +29,9 @@ export function recording(millions: number): string {
   for (
     let milliseconds = 2000, samples = 0;
     samples < 1.001e6 * millions;
-    milliseconds *= (1.06e6 * millions) / samples
+    milliseconds *= (1.2e6 * millions) / samples
   ) {
-    samples = recordEngines(folder, milliseconds);
+    samples = recordEngine(folder, milliseconds);
   }
   writeFileSync(join(folder, 'complete'), '');
   return folder;
@@ -60,8 +49,7 @@ function measure(folder: string, command: string[]): { seconds: number; mebibyte
 }
 
 function operatorReport(folder: string): ReturnType<typeof measure> {
-  const dictionaries = engines.flatMap((engine) => ['--dictionary', join(engine, 'dictionary.json')]);
-  const report = ['report', 'perf.data', ...dictionaries, '--level', 'operator', '--format', 'json'];
+  const report = 'report perf.data --dictionary dictionary.json --level operator --format json'.split(' ');
   return measure(folder, [process.execPath, join(packageRoot, 'bin/tailorprof.js'), ...report]);
 }
 
@@ -75,34 +63,35 @@ function largestError(components: { name: string; share: number }[]): number {
 const benchmark: Benchmark = {
   title: 'Reading perf.data',
   method:
-    'Two processes of the JIT in `test/perf/fixtures` are recorded with `perf record -k 1 -e cpu-clock -c 25000 ' +
-    '--user-regs=r15`. Whole processes are then timed in three interleaved rounds, with the file in the page cache: ' +
-    '`tailorprof report --level operator` with both dictionaries, and `perf report --stdio`. Memory is the peak ' +
-    'resident size. The first run makes the recordings, which takes about three minutes, and keeps them under `build/`.',
+    'The JIT in `test/perf/fixtures` is recorded with `perf record -k 1 -e cpu-clock -c 25000 ' +
+    '--user-regs=r15`. Three quarters of the samples are in shared code, where only the tag tells the operator. Whole ' +
+    'processes are then timed in seven interleaved rounds, with the file in the page cache: `tailorprof report --level ' +
+    "operator` with its dictionary, and `perf report --stdio --sort dso`. That is perf's quickest mode, and one thread is " +
+    'its best case, as it has nothing to sort. Memory is the peak resident size. The first run makes the recordings, which takes about six minutes, and keeps them under `build/`.',
   async run(record) {
     const [small, large] = [recording(1), recording(10)];
     const ours = operatorReport(large);
     const { samples, components } = JSON.parse(ours.output);
     let perfMebibytes = 0;
-    const [ourSeconds, perfSeconds] = await interleave(3, [
+    const [ourSeconds, perfSeconds] = await interleave(7, [
       () => operatorReport(large).seconds,
       () => {
-        const { seconds, mebibytes } = measure(large, ['perf', 'report', '--stdio']);
+        const { seconds, mebibytes } = measure(large, perfReport);
         perfMebibytes = mebibytes;
         return seconds;
       },
     ]);
     record({ name: 'Samples in the large recording', value: samples / 1e6, unit: 'million', atLeast: 10 });
     record({ name: 'Operator report', value: median(ourSeconds), unit: 's' });
-    record({ name: '`perf report --stdio`', value: median(perfSeconds), unit: 's' });
+    record({ name: '`perf report`', value: median(perfSeconds), unit: 's' });
     record({
-      name: 'Speed against perf (the goal is 5)',
+      name: 'Speed against perf',
       value: medianRatio(perfSeconds, ourSeconds),
       unit: '×',
-      atLeast: 2,
+      atLeast: 3,
     });
-    record({ name: 'Memory of the operator report', value: ours.mebibytes, unit: 'MiB', atMost: 300 });
-    record({ name: 'Memory of `perf report --stdio`', value: perfMebibytes, unit: 'MiB' });
+    record({ name: 'Memory of the operator report', value: ours.mebibytes, unit: 'MiB', atMost: 150 });
+    record({ name: 'Memory of `perf report`', value: perfMebibytes, unit: 'MiB' });
     const growth = ours.mebibytes / operatorReport(small).mebibytes;
     record({ name: 'Memory at 10 million samples against 1 million', value: growth, unit: '×', atMost: 1.2 });
     record({

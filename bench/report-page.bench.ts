@@ -143,10 +143,7 @@ answer runs from the release of the mouse to the next frame drawn: the median of
     const browser = await launchChromium();
     try {
       const perf = recording(10);
-      const dictionaries = ['first', 'second'].flatMap((engine) => [
-        '--dictionary',
-        join(perf, engine, 'dictionary.json'),
-      ]);
+      const dictionaries = ['--dictionary', join(perf, 'dictionary.json')];
       const small = await measurePage(
         browser,
         'perf',

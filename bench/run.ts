@@ -9,6 +9,10 @@ import { didYouMean } from '../sdk/text/near-matches.js';
 import type { Benchmark, Figure } from './benchmark.js';
 
 const page = packageFile('docs/figures.md');
+const aboutTargets = `It prints each figure
+beside its target. Published figures are from [the work that tailorprof follows](concepts.md#where-the-ideas-come-from):
+Stuart for Spark, Kersten and others for the back ends, and Beischl and others for the rest.
+`;
 
 function withUnit(value: number, unit: string): string {
   const text =
@@ -16,14 +20,14 @@ function withUnit(value: number, unit: string): string {
   return ['%', '×', ''].includes(unit) ? text + unit : `${text} ${unit}`;
 }
 
-function cells({ name, value, unit, atMost, atLeast, paper }: Figure): string[] {
+function verdict({ value, unit, atMost, atLeast }: Figure): string {
   const targets = [
     atLeast !== undefined && `≥ ${withUnit(atLeast, unit)}`,
     atMost !== undefined && `≤ ${withUnit(atMost, unit)}`,
   ];
   const target = targets.filter(Boolean).join(', ');
   const isMet = value >= (atLeast ?? -Infinity) && value <= (atMost ?? Infinity);
-  return [name, withUnit(value, unit), target && `${target}: ${isMet ? 'met' : '**missed**'}`, paper ?? ''];
+  return target && `${target}: ${isMet ? 'met' : 'MISSED'}`;
 }
 
 /** The ticks that the machine has worked so far, and those that a hypervisor has taken from it. Zeros outside Linux. */
@@ -34,15 +38,16 @@ function cpuTicks(): { busy: number; stolen: number } {
 }
 
 function section(name: string, { title, method }: Benchmark, figures: Figure[], stolen: string): string {
-  const width = figures.some((figure) => figure.paper) ? 4 : 3;
-  const rows = [['figure', 'measured', 'target', 'paper'], Array(4).fill('---'), ...figures.map(cells)];
+  const width = figures.some((figure) => figure.paper) ? 3 : 2;
+  const results = figures.map(({ name, value, unit, paper = '' }) => [name, withUnit(value, unit), paper]);
+  const rows = [['figure', 'measured', 'published'], Array(3).fill('---'), ...results];
   const table = rows.map((row) => `| ${row.slice(0, width).join(' | ')} |`).join('\n');
   return `## ${title}\n\n${method.trim()}\n\n${table}\n\nCommand: \`npm run bench -- ${name}\`. Time stolen by the hypervisor: ${stolen}.\n`;
 }
 
 function writeSection(name: string, text: string): void {
   const machine = `${cpus().length} cores of an ${cpus()[0].model.trim()}, ${Math.round(totalmem() / 2 ** 30)} GiB and Node ${process.versions.node}`;
-  const introduction = `# Figures\n\nMeasured with ${machine}. \`npm run bench -- --write\` rewrites this page.\n`;
+  const introduction = `# Figures\n\nMeasured with ${machine}. \`npm run bench -- --write\` rewrites this page. ${aboutTargets}`;
   const sections = existsSync(page)
     ? readFileSync(page, 'utf8')
         .split(/\n(?=## )/)
@@ -60,9 +65,10 @@ async function runOne(name: string, write: boolean): Promise<void> {
   console.log(`\n${benchmark.title} (${name})`);
   await benchmark.run((figure) => {
     figures.push(figure);
-    const [label, value, target, paper] = cells(figure);
-    const notes = [target.replace('**missed**', 'MISSED'), paper && `paper: ${paper}`].filter(Boolean);
-    console.log(`  ${label}: ${value}${notes.length > 0 ? `  (${notes.join('; ')})` : ''}`);
+    const notes = [verdict(figure), figure.paper && `published: ${figure.paper}`].filter(Boolean);
+    console.log(
+      `  ${figure.name}: ${withUnit(figure.value, figure.unit)}${notes.length > 0 ? `  (${notes.join('; ')})` : ''}`,
+    );
   });
   const after = cpuTicks();
   const [busy, taken] = [after.busy - before.busy, after.stolen - before.stolen];

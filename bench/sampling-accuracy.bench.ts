@@ -1,7 +1,7 @@
 import { backendNames, type BackendName } from '../reference-engine/execution/index.js';
 import { tpchCatalog } from '../reference-engine/index.js';
 import { planQuery, type PlannedQuery } from '../reference-engine/sql/index.js';
-import { median, type Benchmark } from './benchmark.js';
+import { interleave, median, type Benchmark } from './benchmark.js';
 import { CompiledQuery, OperatorShares, sum } from './sampling/compiled-query.js';
 import { InjectingGenerator, Injection } from './sampling/injection.js';
 
@@ -27,14 +27,17 @@ interface Case {
   everyRows: number;
   /** The shares with the extra work: with skid correction, then without. */
   after: OperatorShares[];
-  /** The milliseconds of unprofiled runs: without the extra work, then with it. */
-  pairs: number[][];
+  /** Sums of milliseconds in unsampled runs: without the extra work, with it, with it clocked, and in its clocked bursts. */
+  times: { without: number; within: number; clocked: number; bursts: number };
 }
 
+/** All in points of an operator's share. */
 interface Miss {
-  operator: string;
+  /** Against the time that the clock gives the work. */
   points: number;
   uncorrected: number;
+  /** Against the time that the work adds to the query. */
+  ofAdded: number;
 }
 
 /** The rows between bursts that about triple a query's time. */
@@ -53,12 +56,12 @@ async function measure(
   backend: BackendName,
   injection: Injection,
 ): Promise<Miss[]> {
-  const compile = (sampler: 'none' | 'auto'): Promise<CompiledQuery> =>
-    CompiledQuery.of(planned, { backend, sampler, frequency }, new InjectingGenerator(injection, tasks));
-  const [plain, sampled] = [await compile('none'), await compile('auto')];
+  const compile = (sampler: 'none' | 'auto', isClocked = false): Promise<CompiledQuery> =>
+    CompiledQuery.of(planned, { backend, sampler, frequency }, new InjectingGenerator(injection, tasks, isClocked));
+  const [plain, clocked, sampled] = [await compile('none'), await compile('none', true), await compile('auto')];
   // The adaptive back end settles on its code.
   injection.choose();
-  for (const query of [plain, sampled]) await query.run(backend === 'adaptive' ? 400 : 30);
+  for (const query of [plain, clocked, sampled]) await query.run(backend === 'adaptive' ? 400 : 30);
 
   const tallies = (): OperatorShares[] => [new OperatorShares(), new OperatorShares()];
   const sample = async ([corrected, uncorrected]: OperatorShares[]): Promise<void> => {
@@ -70,29 +73,46 @@ async function measure(
   const cases: Case[] = [];
   for (const task of tasks) {
     const everyRows = await calibrate(plain, injection, task);
-    cases.push({ task, operator: task.split('.')[1], everyRows, after: tallies(), pairs: [] });
+    cases.push({
+      task,
+      operator: task.split('.')[1],
+      everyRows,
+      after: tallies(),
+      times: { without: 0, within: 0, clocked: 0, bursts: 0 },
+    });
   }
-  // The machine's speed drifts, so the four kinds of run take turns, one execution at a time.
+  // The machine's speed drifts, so all kinds of run take turns. The first with the extra work finds its page tables
+  // cold and is slower, so each kind is first equally often.
   for (let open = cases; open.length > 0; open = open.filter(({ after }) => after[0].samples < samplesPerCase)) {
     injection.choose();
     await sample(before);
-    for (const { task, everyRows, after, pairs } of open) {
+    for (const { task, everyRows, after, times } of open) {
+      const kinds = [
+        async () => (times.within += (await plain.run()).times[0]),
+        async () => (times.clocked += (await clocked.run()).times[0]),
+        async () => (await sample(after), 0),
+      ];
       injection.choose();
-      const [without] = (await plain.run()).cpuTimes;
+      times.without += sum([(await plain.run()).times, (await plain.run()).times, (await plain.run()).times].flat());
       injection.choose(task, everyRows);
-      pairs.push([without, (await plain.run()).cpuTimes[0]]);
-      await sample(after);
+      await interleave(kinds.length, kinds);
+      times.bursts += injection.takeClockedTime();
     }
   }
-  for (const query of [plain, sampled]) query.dispose();
-  return cases.map(({ operator, after, pairs }) => {
-    const original = sum(pairs.map(([without]) => without)) / sum(pairs.map(([, within]) => within));
-    const [points, uncorrected] = after.map(
-      (shares, index) => 100 * (shares.of(operator) - (before[index].of(operator) * original + 1 - original)),
-    );
-    return { operator, points, uncorrected };
+  for (const query of [plain, clocked, sampled]) query.dispose();
+  return cases.map(({ operator, after, times }) => {
+    const error = (index: number, extra: number): number =>
+      100 * (after[index].of(operator) - (extra + before[index].of(operator) * (1 - extra)));
+    const byClock = times.bursts / times.clocked;
+    return {
+      points: error(0, byClock),
+      uncorrected: error(1, byClock),
+      ofAdded: error(0, 1 - times.without / times.within),
+    };
   });
 }
+
+const worst = (misses: Miss[], kind: keyof Miss): number => Math.max(...misses.map((miss) => Math.abs(miss[kind])));
 
 const benchmark: Benchmark = {
   title: 'Sampling: injected cost',
@@ -102,9 +122,12 @@ a time gets extra work on every nth row, which about triples the query's time: a
 dependent loads that miss the cache, the last of them at the very end of the operator's code. The work comes in bursts
 because a processor overlaps a little work per row with its neighbours, and then no clock can say whose time it is.
 
-The truth is the CPU time that the work adds to unprofiled runs (which alternate with the sampled ones), plus the operator's
-share of the rest. The error is how far its share of the operators' samples at 2 kHz lies from that, and each figure is the worst of
-the six operators. About 6,500 samples give each share a standard error of 0.6 points.`,
+The truth comes from unsampled runs, which alternate with the sampled ones and read the clock around each burst. It is the
+bursts' part of the time, plus the operator's share of the rest. The error is how far its share of the operators' samples at 2 kHz lies
+from that, and each figure is the worst of the six operators. About 6,500 samples give each share a standard error of 0.6 points.
+
+The time that the work adds to the query is a poorer yardstick, and is given apart. It is the difference of two noisy runs, and
+misses also slow the other operators, whose data they evict.`,
   async run(record) {
     const catalog = tpchCatalog(0.15);
     for (const kind of ['compute-bound', 'cache-missing'] as const) {
@@ -118,12 +141,16 @@ the six operators. About 6,500 samples give each share a standard error of 0.6 p
         for (const { sql, tasks } of workloads) {
           misses.push(...(await measure(await planQuery(sql, catalog), tasks, backend, injection)));
         }
-        const value = Math.max(...misses.map(({ points }) => Math.abs(points)));
+        const value = worst(misses, 'points');
         record({ name: `${kind}, ${backend}`, value, unit: 'points', atMost: 2, paper: 'not measured' });
         all.push(...misses);
       }
-      const value = Math.max(...all.map(({ uncorrected }) => Math.abs(uncorrected)));
-      record({ name: `${kind}, any back end, without skid correction`, value, unit: 'points' });
+      record({
+        name: `${kind}, any back end, without skid correction`,
+        value: worst(all, 'uncorrected'),
+        unit: 'points',
+      });
+      record({ name: `${kind}, any back end, against the time added`, value: worst(all, 'ofAdded'), unit: 'points' });
     }
   },
 };

@@ -76,9 +76,9 @@ async function bytesPerSample(planned: PlannedQuery, options: ExecutionOptions, 
 const benchmark: Benchmark = {
   title: 'Sampling: slowdown by rate, and storage',
   method: `
-As in the paper's Figure 13, TPC-H Q16 runs on one thread, here at scale 0.5. Each slowdown is the median over ${pairs} interleaved
+As in Figure 13 of Beischl and others, TPC-H Q16 runs on one thread, here at scale 0.5. Each slowdown is the median over ${pairs} interleaved
 pairs of a sampled and an unsampled run, and is uncertain by a few points. The plot shows the rates that were achieved. A timer
-interrupt costs microseconds in a virtual machine, so only polling reaches the paper's rate.
+interrupt costs microseconds in a virtual machine, so only polling reaches their rate.
 
 ![Slowdown by sampling rate](slowdown-by-rate.svg)
 
@@ -97,7 +97,7 @@ Bytes per sample are those of a \`.tprof\` with its locations and stacks, less i
       }
       series.push({ name, colour, points });
     }
-    series.push({ name: 'the paper: PEBS, tags (call stacks: 529%)', colour: '#555', points: [[700_000, 38]] });
+    series.push({ name: 'published: PEBS, tags (call stacks: 529%)', colour: '#555', points: [[700_000, 38]] });
     if (process.argv.includes('--write')) {
       writeWholeFile(
         packageFile('docs/slowdown-by-rate.svg'),

@@ -1,6 +1,9 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import '../entries/built.js';
+import { ensureBuilt } from '../entries/ensure-built.js';
+
+// Only a clone has the script that also installs packages.
+await ensureBuilt('scripts/set-up.js', 'scripts/build.js');
 
 const asked = process.argv.slice(2).join(' ');
 const help =

@@ -12,8 +12,10 @@ import { loadPlugins } from './plugins.js';
 export async function loadDictionaries({ dictionary: paths = [] }: InputFlags): Promise<Dictionary[]> {
   if (paths.length === 0) return [];
   const { loadDictionary } = await import('../sdk/dictionary/files.js');
+  const packer = new (await import('../sdk/plans/packed-runs.js')).RunPacker();
   const dictionaries: Dictionary[] = [];
-  for (const path of new Set(paths.flatMap(dictionaryFiles))) dictionaries.push(await loadDictionary(path, warn));
+  for (const path of new Set(paths.flatMap(dictionaryFiles)))
+    dictionaries.push(packer.pack(await loadDictionary(path, warn)));
   return dictionaries;
 }
 

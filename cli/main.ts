@@ -1,4 +1,5 @@
 import { CommanderError } from 'commander';
+import { setFlagsFromString } from 'node:v8';
 import { printFailure } from './output.js';
 import { defineProgram } from './program.js';
 
@@ -7,6 +8,9 @@ function exitStatus(error: unknown): number {
   printFailure(error);
   return (error as Error | undefined)?.name === 'UsageError' ? 2 : 1;
 }
+
+// Left alone, V8 lets garbage grow to four times the data in use before it collects.
+setFlagsFromString('--heap-growing-percent=100');
 
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   // A reader such as `head` has seen enough.

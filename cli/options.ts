@@ -14,6 +14,7 @@ export interface AnalysisFlags extends InputFlags {
   thread?: string;
   component?: string;
   skid?: boolean;
+  runs?: 'merged' | 'separate';
 }
 
 /** The files that the flags name for reading. */
@@ -32,6 +33,11 @@ export function formatOption(choices: readonly string[]): Option {
 export function formatByEnding(output = ''): 'html' | 'json' | 'csv' | undefined {
   if (/\.html?$/i.test(output)) return 'html';
   return (['json', 'csv'] as const).find((format) => output.toLowerCase().endsWith(`.${format}`));
+}
+
+/** People read merged runs, and programs the rows that they always have. */
+export function runsFor({ runs }: AnalysisFlags, format = 'text'): AnalysisFlags['runs'] {
+  return runs ?? (format === 'text' || format === 'html' ? 'merged' : 'separate');
 }
 
 export function pluginOption(): Option {
@@ -54,12 +60,23 @@ export function percentage(text: string): number {
   return parseFloat(text);
 }
 
-const nanosecondsIn: Record<string, number> = { ns: 1, us: 1e3, µs: 1e3, ms: 1e6, s: 1e9 };
+const nanosecondsIn: Record<string, number> = {
+  ns: 1,
+  us: 1e3,
+  µs: 1e3,
+  ms: 1e6,
+  s: 1e9,
+  m: 60e9,
+  min: 60e9,
+  h: 3600e9,
+  d: 86_400e9,
+};
 
-function duration(text: string): number {
-  const [, number, unit] = /^(\d+\.?\d*|\.\d+) *(ns|us|µs|ms|s)?$/.exec(text) ?? [];
+/** In nanoseconds. */
+export function duration(text: string): number {
+  const [, number, unit] = /^(\d+\.?\d*|\.\d+) *(ns|us|µs|ms|s|m|min|h|d)?$/.exec(text) ?? [];
   if (number === undefined || (unit === undefined && Number(number) !== 0)) {
-    throw new InvalidArgumentError('Give a time with its unit (s, ms, us or ns), such as 250ms.');
+    throw new InvalidArgumentError('Give a time with its unit (ns, us, ms, s, min, h or d), such as 250ms.');
   }
   return Number(number) * nanosecondsIn[unit ?? 'ns'];
 }
@@ -78,7 +95,16 @@ export function addAnalysisOptions(command: Command): Command {
     .option('-e, --event <event>', 'the event to show, if the recording has several')
     .option('--from <time>', 'only samples from this long after the start, such as 250ms', duration)
     .option('--until <time>', 'only samples before this long after the start', duration)
-    .option('--thread <thread>', 'only samples of this thread id, thread name or process name')
-    .option('--component <component>', 'only samples of this component, by [LEVEL:]id or name')
+    .option('--thread <thread>', 'only samples of this thread id, or of a thread or process by a part of its name')
+    .option(
+      '--component <component>',
+      'only samples of this plan, run or component, by [LEVEL:]id or a part of its name',
+    )
+    .addOption(
+      new Option('--runs <runs>', 'whether the runs of a plan add up (default: merged in text and HTML)').choices([
+        'merged',
+        'separate',
+      ]),
+    )
     .option('--no-skid', 'leave timer samples on the instruction that they landed on');
 }

@@ -1,18 +1,10 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { InputError } from '../sdk/errors.js';
+import { withAdapters } from '../sdk/plugins/adapters.js';
 import { findPluginFault, type Plugin } from '../sdk/plugins/plugin.js';
-
-/** Each folder of adapters/ that has a plug-in. They load their readers only when a file is theirs. */
-async function adapterPlugins(): Promise<Plugin[]> {
-  const folder = new URL('../adapters/', import.meta.url);
-  const modules = readdirSync(folder)
-    .sort()
-    .map((name) => new URL(`${name}/plugin.js`, folder));
-  return Promise.all(modules.filter((url) => existsSync(url)).map(async (url) => (await import(url.href)).default));
-}
 
 /** A file, or else a package as the current folder or tailorprof itself would find it. */
 function locate(module: string): string {
@@ -45,10 +37,6 @@ const loaded = new Map<string, Promise<Plugin[]>>();
 /** The plug-ins named by `--plugin`, which get the first look at a file, and then the adapters. */
 export function loadPlugins(modules: readonly string[] = []): Promise<Plugin[]> {
   const key = modules.join('\0');
-  const load = async (): Promise<Plugin[]> => [
-    ...(await Promise.all(modules.map(outsidePlugin))),
-    ...(await adapterPlugins()),
-  ];
-  if (!loaded.has(key)) loaded.set(key, load());
+  if (!loaded.has(key)) loaded.set(key, Promise.all(modules.map(outsidePlugin)).then(withAdapters));
   return loaded.get(key)!;
 }

@@ -14,6 +14,7 @@ const commands = [
   'diff',
   'export',
   'validate',
+  'object-code',
   'cross-check',
   'doctor',
 ];

@@ -4,6 +4,7 @@ import './built.js';
 export const {
   exporterChecks,
   injectedCostCheck,
+  recorderChecks,
   reportChecks,
   sampleSourceChecks,
   symbolizerChecks,

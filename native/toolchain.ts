@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { accessSync, constants, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 
 const require = createRequire(import.meta.url);
 
@@ -19,7 +19,7 @@ export class NativeError extends Error {
 export interface NativeLibrary {
   /** File name of the result, such as `samplers.node`. */
   name: string;
-  /** Folder, relative to the package, whose `.cc` files are compiled. */
+  /** Folder, absolute or relative to the package, whose `.cc` files are compiled. */
   folder: string;
   /** Further folders of headers, relative to the package. */
   includes?: string[];
@@ -53,7 +53,7 @@ export function buildLibrary(library: NativeLibrary): string {
   if (process.platform !== 'linux' || process.arch !== 'x64') {
     throw new NativeError(`${library.name} needs x86-64 Linux, and this is ${process.arch} ${process.platform}.`);
   }
-  const folders = [library.folder, ...(library.includes ?? [])].map((folder) => join(packageRoot, folder));
+  const folders = [library.folder, ...(library.includes ?? [])].map((folder) => resolve(packageRoot, folder));
   const flags = ['-std=c++17', '-O2', '-fPIC', '-shared', '-pthread', '-fvisibility=hidden', ...(library.flags ?? [])];
   flags.push(...(process.env.TAILORPROF_CXXFLAGS?.split(' ').filter(Boolean) ?? []));
 

@@ -1,9 +1,10 @@
 // Brings dist/ up to date. Types are checked by `npm run typecheck`, not here.
 import { fileURLToPath } from 'node:url';
 import { bundleInversify, bundleViewer } from './build/bundles.js';
+import { replace } from './build/files.js';
 import { storeHelp } from './build/help.js';
 import { compileModules } from './build/modules.js';
-import { compileSchema } from './build/schema.js';
+import { compileSchemas } from './build/schema.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -15,6 +16,7 @@ async function finish(jobs) {
   }
 }
 
-await finish([...compileModules(), bundleViewer(), bundleInversify(), compileSchema()]);
-// Last, since its file marks the build as complete.
+await finish([...compileModules(), bundleViewer(), bundleInversify(), ...compileSchemas()]);
 if (!process.exitCode) await finish([storeHelp()]);
+// entries/ensure-built.js looks for this file.
+if (!process.exitCode) replace('dist/complete', '');

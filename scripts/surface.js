@@ -29,7 +29,7 @@ const lines = [
   ...(await commandLineFacts()),
   ...headerFacts('native/include/tailorprof.h'),
   ...['Component', 'Dictionary', 'RegionTracker', 'TrackedSource'].flatMap((name) =>
-    javaFacts(`adapters/jvm/java/tailorprof/jvm/${name}.java`),
+    javaFacts(`bindings/java/tailorprof/jvm/${name}.java`),
   ),
 ];
 const listing = `${[...new Set(lines)].sort().join('\n')}\n`;

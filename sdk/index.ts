@@ -14,6 +14,7 @@ export type {
   Log,
   MemoryAccess,
   MemoryRegion,
+  Run,
   SourceText,
   Span,
   TagField,
@@ -29,13 +30,16 @@ export { fixedFieldsPolicy, lowestLevelPolicy, registerPerLevelPolicy, sizedFiel
 export type { TagAllocation, TagOptions } from './tags/tag-allocation.js';
 export { DictionaryBuilder, type DictionaryBuilderOptions, type Draft } from './tracking/dictionary-builder.js';
 export type { LevelOptions, LevelTracker } from './tracking/level-tracker.js';
-export type { ComponentDetails, ComponentId } from './tracking/lineage.js';
+export type { ComponentDetails, ComponentId } from './tracking/component-history.js';
 
 // Samples
 export { allocateBatch, type BatchColumns } from './samples/batch.js';
+export { labelDictionaries } from './samples/label-levels.js';
 export { mergeProfiles } from './samples/merge-profiles.js';
 export { openProfile, type OpenOptions, type ProfileFile } from './samples/open-profile.js';
 export type {
+  EventKind,
+  Labels,
   Location,
   MissingData,
   Profile,
@@ -56,10 +60,18 @@ export type { OtherKind, ProfileComponent, Share } from './attribution/component
 export type { AttributedBatch, ProfileLevel } from './attribution/levels.js';
 export type { Outcome } from './attribution/origins.js';
 export { exportProfile, type ExportOptions } from './export/export-profile.js';
+export type { Unseen } from './reports/coverage.js';
 export { renderReport, type RenderOptions } from './reports/render.js';
+export type { JoinedShare } from './reports/joined.js';
 export type { ComponentShare } from './reports/summary.js';
 export { reportLevel, type LevelReport } from './reports/table.js';
 export type { Portion } from './reports/tally.js';
+
+// Recording
+export type { Finding, Job, Preparation, Recorder, Runtime, SamplingRequest } from './recording/recorder.js';
+export { record, type RecordOptions, type RecordResult } from './recording/record.js';
+export type { Rolling } from './recording/rolling-folder.js';
+export type { Handover, Sampling } from './recording/sampling.js';
 
 // Plug-ins
 export type { Exporter, ExportRequest, ExportSink, Report, ReportRequest, Terminal } from './plugins/outputs.js';

@@ -1,3 +1,2 @@
-# The tests that install the package outside the checkout need git, and take too long for every `npm test`.
+# The tests that install the package outside the checkout need git.
 command -v git >/dev/null || apt_install git
-export TAILORPROF_INSTALL_TESTS=1

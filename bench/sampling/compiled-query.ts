@@ -77,19 +77,17 @@ export class CompiledQuery {
   }
 }
 
-/** Adds up the operators' weights over several profiles. */
+/** Adds up the weights of the operators, or of their tasks, over several profiles. */
 export class OperatorShares {
   samples = 0;
   private readonly weights = new Map<string, number>();
 
+  constructor(private readonly level = 'operator') {}
+
   async add(profile: Profile, skid = true): Promise<void> {
-    const report = await reportLevel(new Analysis(profile, { skid }), 'operator');
+    const report = await reportLevel(new Analysis(profile, { skid }), this.level);
     this.samples += report.samples;
     for (const { id, weight } of report.components) this.weights.set(id, (this.weights.get(id) ?? 0) + weight);
-  }
-
-  get ids(): string[] {
-    return [...this.weights.keys()];
   }
 
   /** Its share of all operators. That leaves out the time between steps, in which the worker goes to sleep and wakes. */

@@ -1,3 +1,4 @@
+import { readClock } from '../../reference-engine/adaptive-loops/chunk-loop.js';
 import { Generator, type Step, type Task, type Work } from '../../reference-engine/codegen/generator.js';
 import { addressOf } from '../../reference-engine/execution/index.js';
 import { Type, type Morsel, type Value, type Variable } from '../../reference-engine/ir/index.js';
@@ -11,7 +12,7 @@ const lineWords = 8;
 
 /** Extra work that tasks do on every nth row. It is switched in memory, so the code is the same with and without. */
 export class Injection {
-  /** Where the chain has got to, then a countdown and its start for each task. */
+  /** Where the chain has got to, then a countdown and its start for each task, then the clocked nanoseconds. */
   readonly control: BigInt64Array;
   /** Kept for the generated code that walks it. */
   private readonly cycle?: BigUint64Array;
@@ -20,7 +21,7 @@ export class Injection {
     readonly kind: CostKind,
     readonly tasks: readonly Task[],
   ) {
-    this.control = new BigInt64Array(new ArrayBuffer(8 * (1 + 2 * tasks.length)));
+    this.control = new BigInt64Array(new ArrayBuffer(8 * (2 + 2 * tasks.length)));
     this.control[0] = 1n;
     if (kind === 'compute-bound') return;
     // One random cycle through the cache lines of 256 MiB (Sattolo's algorithm), each holding the next one's address.
@@ -33,6 +34,11 @@ export class Injection {
     const start = addressOf(this.cycle);
     next.forEach((to, line) => (cycle[line * lineWords] = start + BigInt(to * lineWords * 8)));
     this.control[0] = start;
+  }
+
+  /** The milliseconds that clocked bursts have taken since the last call. */
+  takeClockedTime(): number {
+    return Number(Atomics.exchange(this.control, this.control.length - 1, 0n)) / 1e6;
   }
 
   /** Switches all tasks off, but for the one given. */
@@ -51,6 +57,8 @@ export class InjectingGenerator extends Generator {
   constructor(
     private readonly injection: Injection,
     tasks: readonly Task[],
+    /** Reads the clock before and after each burst. */
+    private readonly isClocked = false,
   ) {
     super(new DictionaryBuilder({ engine: 'reference' }), 1);
     this.waiting = new Set(tasks);
@@ -100,6 +108,13 @@ export class InjectingGenerator extends Generator {
         b.set(chain, b.mul(b.xor(value, b.shr(value, b.i64(29))), b.i64(0x1e3779b97f4a7c15n)));
       });
     };
-    b.if(b.eq(left, b.i64(0)), burst, undefined, 0.01);
+    const clockedBurst = (): void => {
+      const total = 8 * (this.injection.control.length - 1);
+      const start = readClock(b);
+      burst();
+      const taken = b.sub(readClock(b), start);
+      b.store(Type.i64, this.control(), b.add(b.load(Type.i64, this.control(), total), taken), total);
+    };
+    b.if(b.eq(left, b.i64(0)), this.isClocked ? clockedBurst : burst, undefined, 0.01);
   }
 }

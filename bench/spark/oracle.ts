@@ -1,7 +1,7 @@
 import { open, report } from '../../test/spark/profiles.js';
 import { costly, sfja } from '../../test/spark/workload.js';
 import { interleave } from '../benchmark.js';
-import type { QueryServer } from './server.js';
+import type { SparkServer } from './server.js';
 
 export const oracleRounds = 5;
 const warmUps = 2;
@@ -40,7 +40,7 @@ const injections = [
 ];
 
 /** The CPU time that Spark counted for all runs of each query. */
-export async function runOracle(server: QueryServer): Promise<Map<string, number>> {
+export async function runOracle(server: SparkServer): Promise<Map<string, number>> {
   // Until the JIT has compiled a new class, all its operators are slow.
   for (const sql of new Set(Object.values(queries))) {
     for (let round = 0; round < warmUps; round++) await server.run('warm-up', sql);
@@ -55,13 +55,9 @@ export async function runOracle(server: QueryServer): Promise<Map<string, number
 export async function oracleErrors(file: string, cpu: Map<string, number>): Promise<Map<string, number>> {
   const profile = await open(file);
   profile.close();
-  const nameOf = new Map(
-    profile.dictionaries.map(({ name, levels }) => [
-      name,
-      levels.find(({ id }) => id === 'query')!.components[0].name.split(': ')[1],
-    ]),
-  );
-  const [operators, totals] = [await report(file, 'operator'), await report(file, 'query')];
+  const nameOf = new Map(profile.dictionaries.map(({ name, description }) => [name, description]));
+  const ofTasks = { thread: 'task' };
+  const [operators, totals] = [await report(file, 'operator', ofTasks), await report(file, 'query', ofTasks)];
   const weight = ({ components }: typeof operators, query: string, kind?: string): number =>
     components
       .filter((component) => nameOf.get(component.dictionary) === query && component.kind === kind)

@@ -2,7 +2,15 @@ import { basename } from 'node:path';
 import { Option, type Command } from 'commander';
 import type { DiffRequest } from '../../sdk/diff/diff.js';
 import { UsageError } from '../../sdk/errors.js';
-import { addAnalysisOptions, collect, formatByEnding, inputFiles, percentage, type AnalysisFlags } from '../options.js';
+import {
+  addAnalysisOptions,
+  collect,
+  formatByEnding,
+  inputFiles,
+  percentage,
+  runsFor,
+  type AnalysisFlags,
+} from '../options.js';
 import { checkResultPath } from '../output-paths.js';
 import { note, terminal, warn, writeResult } from '../output.js';
 
@@ -33,7 +41,7 @@ async function diff(before: string, after: string, flags: DiffFlags): Promise<vo
     name: path === '-' ? 'standard input' : basename(before) === basename(after) ? path : basename(path),
     analysis: await openAnalysis(
       path,
-      { ...flags, dictionary: [...(flags.dictionary ?? []), ...own] },
+      { ...flags, runs: runsFor(flags, format), dictionary: [...(flags.dictionary ?? []), ...own] },
       { symbols: true },
     ),
   });

@@ -4,14 +4,14 @@ import { formatOption, pluginOption, type InputFlags } from '../options.js';
 import { terminal, warn, writeResult } from '../output.js';
 
 async function info(input: string, flags: InputFlags & { format: string }): Promise<void> {
-  const [{ overviewOf, overviewText }, { openRecording }] = await Promise.all([
-    import('../../sdk/reports/overview.js'),
+  const [{ contentsOf, contentsText }, { openRecording }] = await Promise.all([
+    import('../../sdk/reports/contents.js'),
     import('../inputs.js'),
   ]);
   const needs = { symbols: false, lines: false, stacks: true, registers: ['*'] };
-  const overview = await overviewOf(await openRecording(input, flags, [], needs));
-  await writeResult(flags.format === 'json' ? jsonText(overview) : overviewText(overview, terminal()));
-  overview.warnings.forEach(warn);
+  const contents = await contentsOf(await openRecording(input, flags, [], needs));
+  await writeResult(flags.format === 'json' ? jsonText(contents) : contentsText(contents, terminal()));
+  contents.warnings.forEach(warn);
 }
 
 export function define(command: Command): void {

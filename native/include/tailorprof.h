@@ -3,8 +3,8 @@
  * For C99 and C++11 with GCC or Clang. Copy this one file; there is nothing to link. The manual is
  * docs/native-engines.md.
  *
- * Unless `tailorprof record` is running the program, tp_open returns NULL. Every function takes NULL for a
- * dictionary, level or component and then returns at once, so an engine needs no conditions of its own.
+ * Unless `tailorprof record` is running the program or is attached to it, tp_open returns NULL. Every function takes
+ * NULL for a dictionary, level or component and then returns at once, so an engine needs no conditions of its own.
  *
  * Any thread may call any function, except that tp_close must be a dictionary's last call. Strings are UTF-8 and are
  * copied. SPDX-License-Identifier: Apache-2.0 */
@@ -18,6 +18,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#ifdef __linux__
+#include <sys/syscall.h>
+#endif
 #include <time.h>
 #include <unistd.h>
 
@@ -47,8 +51,15 @@ typedef struct tp_edge {
 
 /* A new dictionary if a profiler is attached, else NULL. `name` tells it from others, such as "Q3", and may be NULL. */
 TP_FUNCTION tp_dictionary* tp_open(const char* engine, const char* name);
+/* Returns 1 once after `tailorprof record --pid` has attached. An engine whose code outlives a query calls it now and
+ * then, and answers with new dictionaries for the code that it already has. */
+TP_FUNCTION int tp_asked(void);
 /* A new dictionary that is always written to `path`, for use with another sampler such as perf. */
 TP_FUNCTION tp_dictionary* tp_open_file(const char* engine, const char* name, const char* path);
+/* Dictionaries with the same key are runs of one plan, which reports add up. `description` may be NULL. */
+TP_FUNCTION void tp_set_plan(tp_dictionary* dictionary, const char* key, const char* description);
+/* Keeps generated source for the annotated view. */
+TP_FUNCTION void tp_add_source(tp_dictionary* dictionary, const char* file, const char* text);
 /* Writes what is known so far, replacing the last version. Call it before the code runs, so that an interrupted run
  * has its dictionary. Returns 0, or -1 with errno set. */
 TP_FUNCTION int tp_write(tp_dictionary* dictionary);
@@ -67,6 +78,9 @@ TP_FUNCTION tp_component* tp_add(tp_level* level, const char* id, const char* na
 /* Builds the plan: `parent` is on the same level. */
 TP_FUNCTION void tp_set_parent(tp_component* component, tp_component* parent);
 TP_FUNCTION void tp_set_rows(tp_component* component, uint64_t rows);
+/* Any other attribute, such as "detail" or "line". A later value replaces an earlier one. */
+TP_FUNCTION void tp_set_text(tp_component* component, const char* key, const char* value);
+TP_FUNCTION void tp_set_number(tp_component* component, const char* key, int64_t value);
 /* Adds an owner on a higher level, as when instructions are fused. Several owners split a sample equally. */
 TP_FUNCTION void tp_link(tp_component* component, tp_component* owner);
 
@@ -75,6 +89,13 @@ TP_FUNCTION void tp_link(tp_component* component, tp_component* owner);
 TP_FUNCTION void tp_enter(tp_scope* scope, tp_component* component);
 TP_FUNCTION void tp_leave(tp_scope* scope);
 TP_FUNCTION tp_component* tp_active(const tp_level* level);
+
+/* ---- Spans: components that are stretches of time ---- */
+
+/* Nanoseconds on the clock of dictionaries. */
+TP_FUNCTION uint64_t tp_now(void);
+/* Says that the calling thread worked on a component, such as an iteration, between two values of tp_now. */
+TP_FUNCTION void tp_add_span(tp_component* component, uint64_t from, uint64_t until);
 
 /* ---- Code and data. An address range lives from the call that adds it until tp_retire or tp_close ---- */
 
@@ -101,12 +122,14 @@ TP_FUNCTION void tp_retire(tp_dictionary* dictionary, uint64_t address, uint64_t
 
 /* The value that names a component in r15 or in the poll word. It is 0 for NULL. */
 TP_FUNCTION uint64_t tp_tag(tp_component* component);
+/* Generated code that reserves another register than r15 for a level's tags names it here, as "r14". */
+TP_FUNCTION void tp_set_tag_register(tp_level* level, const char* name);
 /* Puts a tag in r15 for the rest of the calling function, and returns what was there. This is safe with any compiler
  * flags, but only code built with -ffixed-r15 is sure to leave the tag in place. */
 TP_INLINED uint64_t tp_set_tag(uint64_t tag);
 TP_INLINED void tp_restore_tag(uint64_t previous);
-/* The calling thread's word for `tailorprof record --sampler poll`. Store a tag in it whenever the task changes, and 0
- * when the thread has nothing to do. It is never NULL, and lasts as long as the thread. */
+/* The calling thread's word for `tailorprof record --sampler poll` or `--set tags=word`. Store a tag in it whenever the
+ * task changes, and 0 when the thread has nothing to do. It is never NULL, and lasts as long as the thread. */
 TP_FUNCTION volatile uint64_t* tp_poll_word(void);
 
 /* ==== The implementation. Names that end in an underscore are private. ==== */
@@ -114,6 +137,8 @@ TP_FUNCTION volatile uint64_t* tp_poll_word(void);
 /* Strict ISO C hides these. */
 #if defined(__linux__) && !defined(CLOCK_MONOTONIC)
 extern int clock_gettime(int, struct timespec*);
+extern int lstat(const char*, struct stat*);
+extern long syscall(long, ...);
 #define TP_CLOCK_ 1
 #else
 #define TP_CLOCK_ CLOCK_MONOTONIC
@@ -150,7 +175,7 @@ typedef struct tp_log_ {
   int automatic;
 } tp_log_;
 
-/* An element of "code", "flow", "accesses" or "regions". */
+/* An element of "code", "flow", "accesses", "regions" or "spans". */
 typedef struct tp_entry_ {
   tp_node_ node;
   tp_component* owner;
@@ -159,20 +184,26 @@ typedef struct tp_entry_ {
   const char *key, *text, *json;
 } tp_entry_;
 
+/* An attribute or a source. Its value is `text`, or else `number`. */
+typedef struct tp_pair_ {
+  tp_node_ node;
+  const char *key, *text;
+  char number[24];
+} tp_pair_;
+
 struct tp_component {
   tp_node_ node;
   tp_level* level;
   const char *id, *name, *kind;
   tp_component* parent;
-  uint64_t tag, rows;
-  int has_rows;
-  tp_list_ links;
+  uint64_t tag;
+  tp_list_ links, attributes;
 };
 
 struct tp_level {
   tp_node_ node;
   tp_dictionary* dictionary;
-  const char* id;
+  const char *id, *tag_register;
   uint64_t number, component_count;
   int has_tags;
   tp_list_ components, logs;
@@ -180,16 +211,16 @@ struct tp_level {
 
 struct tp_dictionary {
   pthread_mutex_t lock;
-  const char *engine, *name, *folder, *path;
+  const char *engine, *name, *plan, *description, *folder, *path;
   uint64_t serial, opened, level_count;
   /* A dictionary with a hole in it would misattribute, so it is not written. */
   int out_of_memory;
   char* free_space;
   size_t free_bytes;
-  tp_list_ blocks, levels, code, flow, accesses, regions;
+  tp_list_ blocks, levels, code, flow, accesses, regions, spans, sources;
 };
 
-TP_FUNCTION uint64_t tp_now_(void) {
+TP_FUNCTION uint64_t tp_now(void) {
   struct timespec time;
   clock_gettime(TP_CLOCK_, &time);
   return (uint64_t)time.tv_sec * 1000000000u + (uint64_t)time.tv_nsec;
@@ -239,12 +270,39 @@ TP_FUNCTION tp_dictionary* tp_open_(const char* engine, const char* name, const 
   dictionary->folder = tp_copy_(dictionary, folder);
   dictionary->path = tp_copy_(dictionary, path);
   dictionary->serial = __atomic_add_fetch(&tp_serial_, 1, __ATOMIC_RELAXED);
-  dictionary->opened = tp_now_();
+  dictionary->opened = tp_now();
   return dictionary;
 }
 
+#define TP_PATH_SIZE_ 64
+
+/* A recorder that attaches to a process makes it a private folder, and keeps touching a file there while it lives. */
+TP_FUNCTION int tp_find_recorder_(long pid, char* folder) {
+  char beat[TP_PATH_SIZE_];
+  struct stat status;
+  const int error = errno;
+  snprintf(folder, TP_PATH_SIZE_, "/tmp/tailorprof-%ld", pid);
+  snprintf(beat, sizeof beat, "/tmp/tailorprof-%ld/alive.tmp", pid);
+  const int found = lstat(folder, &status) == 0 && S_ISDIR(status.st_mode) && status.st_uid == geteuid() &&
+                    (status.st_mode & 077) == 0 && lstat(beat, &status) == 0 && time(NULL) - status.st_mtime < 60;
+  errno = error;
+  return found;
+}
+
+TP_FUNCTION int tp_asked(void) {
+  char folder[TP_PATH_SIZE_], question[2 * TP_PATH_SIZE_];
+  if (!tp_find_recorder_((long)getpid(), folder)) return 0;
+  const int error = errno;
+  snprintf(question, sizeof question, "%s/asked.tmp", folder);
+  const int asked = unlink(question) == 0;
+  errno = error;
+  return asked;
+}
+
 TP_FUNCTION tp_dictionary* tp_open(const char* engine, const char* name) {
+  char attached[TP_PATH_SIZE_];
   const char* folder = getenv("TAILORPROF_DICTIONARIES");
+  if (tp_find_recorder_((long)getpid(), attached) || tp_find_recorder_((long)getppid(), attached)) folder = attached;
   return folder && *folder ? tp_open_(engine, name, folder, NULL) : NULL;
 }
 
@@ -345,12 +403,54 @@ TP_FUNCTION void tp_set_parent(tp_component* component, tp_component* parent) {
   pthread_mutex_unlock(&component->level->dictionary->lock);
 }
 
+TP_FUNCTION void tp_set_pair_(tp_dictionary* dictionary, tp_list_* list, const char* key, const char* text,
+                              const char* number) {
+  pthread_mutex_lock(&dictionary->lock);
+  tp_pair_* pair = (tp_pair_*)list->first;
+  while (pair && !(pair->key && strcmp(pair->key, key) == 0)) pair = (tp_pair_*)pair->node.next;
+  if (!pair && (pair = (tp_pair_*)tp_push_(dictionary, list, sizeof(tp_pair_)))) pair->key = tp_copy_(dictionary, key);
+  if (pair) {
+    pair->text = tp_copy_(dictionary, text);
+    snprintf(pair->number, sizeof pair->number, "%s", number);
+  }
+  pthread_mutex_unlock(&dictionary->lock);
+}
+
+TP_FUNCTION void tp_set_text(tp_component* component, const char* key, const char* value) {
+  if (component && key && value) tp_set_pair_(component->level->dictionary, &component->attributes, key, value, "");
+}
+
+TP_FUNCTION void tp_set_number(tp_component* component, const char* key, int64_t value) {
+  if (!component || !key) return;
+  char number[24];
+  snprintf(number, sizeof number, "%" PRId64, value);
+  tp_set_pair_(component->level->dictionary, &component->attributes, key, NULL, number);
+}
+
 TP_FUNCTION void tp_set_rows(tp_component* component, uint64_t rows) {
   if (!component) return;
-  pthread_mutex_lock(&component->level->dictionary->lock);
-  component->rows = rows;
-  component->has_rows = 1;
-  pthread_mutex_unlock(&component->level->dictionary->lock);
+  char number[24];
+  snprintf(number, sizeof number, "%" PRIu64, rows);
+  tp_set_pair_(component->level->dictionary, &component->attributes, "rows", NULL, number);
+}
+
+TP_FUNCTION void tp_add_source(tp_dictionary* dictionary, const char* file, const char* text) {
+  if (dictionary && file && text) tp_set_pair_(dictionary, &dictionary->sources, file, text, "");
+}
+
+TP_FUNCTION void tp_set_plan(tp_dictionary* dictionary, const char* key, const char* description) {
+  if (!dictionary) return;
+  pthread_mutex_lock(&dictionary->lock);
+  dictionary->plan = tp_copy_(dictionary, key);
+  dictionary->description = tp_copy_(dictionary, description);
+  pthread_mutex_unlock(&dictionary->lock);
+}
+
+TP_FUNCTION void tp_set_tag_register(tp_level* level, const char* name) {
+  if (!level) return;
+  pthread_mutex_lock(&level->dictionary->lock);
+  level->tag_register = tp_copy_(level->dictionary, name);
+  pthread_mutex_unlock(&level->dictionary->lock);
 }
 
 /* An entry without a size has no address and no lifetime. */
@@ -362,7 +462,7 @@ TP_FUNCTION void tp_add_entry_(tp_dictionary* dictionary, tp_list_* list, tp_com
     entry->owner = owner;
     entry->address = address;
     entry->size = size;
-    entry->from = tp_now_();
+    entry->from = tp_now();
     entry->key = key;
     entry->text = tp_copy_(dictionary, text);
     entry->json = tp_copy_(dictionary, json);
@@ -385,6 +485,16 @@ TP_FUNCTION void tp_add_lines(tp_component* owner, const char* file, uint32_t fi
   char json[48];
   snprintf(json, sizeof json, ",\"lines\":[%" PRIu32 ",%" PRIu32 "]", first, last);
   tp_add_entry_(owner->level->dictionary, &owner->level->dictionary->code, owner, 0, 0, "file", file, json);
+}
+
+TP_FUNCTION void tp_add_span(tp_component* component, uint64_t from, uint64_t until) {
+  if (!component || until <= from) return;
+  char json[112], thread[32] = "";
+#ifdef __linux__
+  snprintf(thread, sizeof thread, ",\"tid\":%ld", syscall(SYS_gettid));
+#endif
+  snprintf(json, sizeof json, "%s,\"from\":\"%" PRIu64 "\",\"until\":\"%" PRIu64 "\"", thread, from, until);
+  tp_add_entry_(component->level->dictionary, &component->level->dictionary->spans, component, 0, 0, NULL, NULL, json);
 }
 
 TP_FUNCTION void tp_share_code(tp_dictionary* dictionary, uint64_t address, uint64_t size) {
@@ -437,7 +547,7 @@ TP_FUNCTION void tp_retire(tp_dictionary* dictionary, uint64_t address, uint64_t
   if (!dictionary) return;
   const tp_list_* lists[] = {&dictionary->code, &dictionary->flow, &dictionary->accesses, &dictionary->regions};
   pthread_mutex_lock(&dictionary->lock);
-  const uint64_t now = tp_now_();
+  const uint64_t now = tp_now();
   for (size_t index = 0; index < sizeof lists / sizeof lists[0]; index++) {
     TP_EACH_(tp_entry_, entry, *lists[index]) {
       if (entry->size && !entry->until && entry->address - address < size) entry->until = now;
@@ -507,7 +617,12 @@ TP_FUNCTION void tp_print_level_(FILE* file, const tp_level* level) {
     tp_print_text_(file, ",\"name\":", component->name);
     tp_print_text_(file, ",\"kind\":", component->kind);
     if (component->parent) tp_print_text_(file, ",\"parent\":", component->parent->id);
-    if (component->has_rows) fprintf(file, ",\"attributes\":{\"rows\":%" PRIu64 "}", component->rows);
+    TP_EACH_(tp_pair_, pair, component->attributes) {
+      tp_print_text_(file, &pair->node == component->attributes.first ? ",\"attributes\":{" : ",", pair->key);
+      tp_print_text_(file, ":", pair->text);
+      if (!pair->text) fprintf(file, ":%s", pair->number);
+      if (!pair->node.next) putc('}', file);
+    }
     fputs(component->node.next ? "}," : "}", file);
   }
   fputs("]}", file);
@@ -533,7 +648,8 @@ TP_FUNCTION void tp_print_log_(FILE* file, const tp_level* from, const tp_level*
 TP_FUNCTION void tp_print_tags_(FILE* file, const tp_level* level, long pid) {
   const uint64_t serial_mask = (UINT64_C(1) << TP_SERIAL_BITS_) - 1;
   tp_print_text_(file, "{\"level\":", level->id);
-  fprintf(file, ",\"pid\":%ld,\"register\":\"r15\",\"shift\":0,\"bits\":%d", pid, TP_SERIAL_BITS_);
+  tp_print_text_(file, ",\"register\":", level->tag_register ? level->tag_register : "r15");
+  fprintf(file, ",\"pid\":%ld,\"shift\":0,\"bits\":%d", pid, TP_SERIAL_BITS_);
   fprintf(file, ",\"guard\":{\"mask\":\"0x%" PRIx64 "\",\"value\":\"0x%" PRIx64 "\"},\"values\":{", ~serial_mask,
           TP_GUARD_ | level->number << TP_SERIAL_BITS_);
   int values = 0;
@@ -570,6 +686,8 @@ TP_FUNCTION void tp_print_(FILE* file, const tp_dictionary* dictionary, long pid
   fputs("{\"format\":\"tailorprof-dictionary\",\"version\":1", file);
   tp_print_text_(file, ",\"engine\":", dictionary->engine);
   tp_print_text_(file, ",\"name\":", dictionary->name);
+  tp_print_text_(file, ",\"plan\":", dictionary->plan);
+  tp_print_text_(file, ",\"description\":", dictionary->description);
   fputs(",\n\"levels\":[", file);
   TP_EACH_(tp_level, level, dictionary->levels) {
     tp_print_level_(file, level);
@@ -594,6 +712,13 @@ TP_FUNCTION void tp_print_(FILE* file, const tp_dictionary* dictionary, long pid
   tp_print_entries_(file, "flow", &dictionary->flow, pid);
   tp_print_entries_(file, "accesses", &dictionary->accesses, pid);
   tp_print_entries_(file, "regions", &dictionary->regions, pid);
+  if (dictionary->spans.first) tp_print_entries_(file, "spans", &dictionary->spans, pid);
+  TP_EACH_(tp_pair_, source, dictionary->sources) {
+    fputs(&source->node == dictionary->sources.first ? ",\n\"sources\":[" : ",", file);
+    tp_print_text_(file, "\n{\"file\":", source->key);
+    tp_print_text_(file, ",\"text\":", source->text);
+    fputs(source->node.next ? "}" : "}]", file);
+  }
   fputs("}\n", file);
 }
 

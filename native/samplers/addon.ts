@@ -6,6 +6,10 @@ export interface NativeSettings {
   /** See `registerMask`. */
   registers: number;
   stacks: boolean;
+  /** How much of the stack a sample of another process copies. */
+  stackBytes?: number;
+  /** Has the signal sampler read the poll word in place of r15. */
+  tagWord?: boolean;
 }
 
 /** The fields of `perf_event_attr` that choose an event. */
@@ -40,13 +44,26 @@ export interface NativeReader {
   read(batch: SampleBatch, registers: Uint32Array[]): { locations: Location[]; stacks: Int32Array };
 }
 
-export interface NativeChild {
+/** What moves the kernel's samples into a spool. */
+export interface NativeFeed {
+  readonly cpusWithoutEvent: number;
+  /** Returns whether every record reached the spool. */
+  stopSampling(): boolean;
+}
+
+export interface NativeAttachment extends NativeFeed {
+  /** How many of the further processes this user may not sample. */
+  readonly refused: number;
+}
+
+export interface NativeChild extends NativeFeed {
   readonly pid: number;
   /** In nanoseconds, once it has ended. */
   readonly cpuTime: number;
+  readonly kernelTime: number;
+  /** The number of the signal that killed it, or 0. */
+  readonly fatalSignal: number;
   exitStatus(): number | undefined;
-  /** Returns whether every record reached the spool. */
-  stopSampling(): boolean;
 }
 
 /** What the addon throws when a system call fails. */
@@ -65,6 +82,7 @@ interface Addon {
     settings: NativeSettings,
     event?: PerfEvent,
   ) => NativeChild;
+  Attached: new (pids: Int32Array, spool: string, settings: NativeSettings, event: PerfEvent) => NativeAttachment;
   /** The errno of opening the event on this thread, or 0. */
   probeEvent(settings: NativeSettings, event: PerfEvent): number;
   currentThreadId(): number;

@@ -82,6 +82,11 @@ function kernelObstacle(): Obstacle | undefined {
   };
 }
 
+/** Whether the samplers can be built and loaded here. */
+export function checkAddon(): Finding[] {
+  return [finding('samplers', 'x86-64 Linux and a C++ compiler', addonObstacle())];
+}
+
 /** Tries every sampler and event on this machine, as this user. */
 export function checkAvailability(): Availability {
   const missing = addonObstacle();

@@ -18,11 +18,6 @@ export interface Choice {
   warnings: string[];
 }
 
-/** It is far wider than the intervals of so many samples, so no polled profile goes without it. */
-const pollingBias =
-  'Polling bills a task that takes under about 20 cycles at a time to its neighbour, and the intervals do not cover that. ' +
-  'Cheap parts of one loop can be off by tens of points: use another sampler to divide it.';
-
 function listOfEvents(settings: NativeSettings): string {
   const available = eventNames.filter((name) => 'event' in probeEvent(name, settings));
   return `This machine has: ${available.join(', ') || 'cpu-clock, through the signal and poll samplers'}.`;
@@ -37,14 +32,13 @@ export function choose(options: SamplingOptions): Choice {
   const frequency = frequencyOf(options);
   const settings = { frequency, registers: registerMask(registers), stacks };
   const common = { event: cpuClock, settings, registers, frequency, warnings: [] };
-  if (sampler === 'signal') return { ...common, sampler };
-  if (sampler === 'poll') return { ...common, sampler, warnings: [pollingBias] };
+  if (sampler === 'signal' || sampler === 'poll') return { ...common, sampler };
 
   if (options.event !== undefined && !eventNames.includes(options.event)) {
     throw new NativeError(`"${options.event}" is not an event. ${listOfEvents(settings)}`);
   }
   let name = options.event ?? (hasHybridCores() ? cpuClock.name : 'cycles');
-  let found = probeEvent(name, settings);
+  let found = probeEvent(name, settings, options.precise);
   if ('reason' in found && options.event === undefined) found = probeEvent((name = cpuClock.name), settings);
   if ('event' in found) {
     const partial = hasHybridCores() && name !== cpuClock.name && name !== 'page-faults';

@@ -1,27 +1,30 @@
-import { symlinkSync, writeFileSync } from 'node:fs';
-import { constants } from 'node:os';
-import { join } from 'node:path';
-import { buildLibrary, NativeError } from '../toolchain.js';
-import { addon, type NativeChild, type SystemCallError } from './addon.js';
+import { accessSync, chmodSync, constants, copyFileSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { buildLibrary } from '../toolchain.js';
+import { addon, type NativeChild } from './addon.js';
 import type { Choice } from './choice.js';
 
-/** A command that could not be started, with the status that a shell gives for that. */
-export class LaunchError extends NativeError {
-  constructor(
-    message: string,
-    readonly status: number,
-  ) {
-    super(message);
+/** The path by which a command can load our library. */
+function preloadable(library: string, folder: string): string {
+  const copy = join(folder, 'tailorprof-agent.so');
+  if (process.geteuid!() === 0) {
+    // A server that has dropped its privileges may not reach the package.
+    copyFileSync(library, copy);
+    chmodSync(copy, 0o755);
+    try {
+      accessSync(copy, constants.X_OK);
+      return copy;
+    } catch {
+      // The temporary folder is mounted with noexec.
+    }
   }
+  // LD_PRELOAD cannot quote the spaces or colons that the package's path may have.
+  if (!/[\s:]/.test(library)) return library;
+  symlinkSync(library, `${copy}.link`);
+  return `${copy}.link`;
 }
 
-export interface SampledCommand {
-  child: NativeChild;
-  /** A growing file in perf's pipe format. */
-  spool: string;
-}
-
-function agentEnvironment({ sampler, settings }: Choice, folder: string, spool: string): NodeJS.ProcessEnv {
+function agentEnvironment({ sampler, settings }: Choice, spool: string): NodeJS.ProcessEnv {
   const library = buildLibrary({
     name: 'tailorprof-agent.so',
     folder: 'native/samplers/agent',
@@ -29,33 +32,24 @@ function agentEnvironment({ sampler, settings }: Choice, folder: string, spool: 
     // The command may bring a C++ library of its own, which ours must not displace.
     flags: ['-static-libstdc++', '-static-libgcc', '-Wl,--exclude-libs,ALL', '-ldl', '-lrt'],
   });
-  // LD_PRELOAD cannot quote the spaces or colons that the package's path may have.
-  const link = join(folder, 'tailorprof-agent.so');
-  if (/[\s:]/.test(library)) symlinkSync(library, link);
+  const { frequency, registers, stacks, stackBytes = 0, tagWord = false } = settings;
   return {
-    LD_PRELOAD: [process.env.LD_PRELOAD, /[\s:]/.test(library) ? link : library].filter(Boolean).join(':'),
-    TAILORPROF_AGENT: `${sampler} ${settings.frequency} ${settings.registers} ${Number(settings.stacks)} ${spool}`,
+    LD_PRELOAD: [process.env.LD_PRELOAD, preloadable(library, dirname(spool))].filter(Boolean).join(':'),
+    TAILORPROF_AGENT: [sampler, frequency, registers, Number(stacks), stackBytes, Number(tagWord), spool].join(' '),
   };
 }
 
-/** Starts a command on this process's standard streams, sampling all its threads and children into a private folder. */
+/**
+ * Starts a command on this process's standard streams, sampling all its threads and children into a spool, which is an
+ * empty file. Throws a `SystemCallError` if the command or the sampling cannot start.
+ */
 export function startCommand(
   command: readonly string[],
   choice: Choice,
-  folder: string,
+  spool: string,
   variables: NodeJS.ProcessEnv,
-): SampledCommand {
-  const spool = join(folder, 'samples');
-  writeFileSync(spool, '', { flag: 'wx', mode: 0o600 });
-  const agent = choice.sampler === 'perf-event' ? {} : agentEnvironment(choice, folder, spool);
+): NativeChild {
+  const agent = choice.sampler === 'perf-event' ? {} : agentEnvironment(choice, spool);
   const environment = Object.entries({ ...process.env, ...variables, ...agent }).map((pair) => pair.join('='));
-  try {
-    return { child: new (addon().Child)(command, environment, spool, choice.settings, choice.attributes), spool };
-  } catch (error) {
-    const { call, errno, message } = error as SystemCallError;
-    if (call === undefined) throw error;
-    if (call !== 'spawn') throw new NativeError(`Cannot sample ${command[0]}: ${message}.`);
-    if (errno === constants.errno.ENOENT) throw new LaunchError(`${command[0]}: no such command.`, 127);
-    throw new LaunchError(`${command[0]}: cannot be run${message.slice(call.length)}.`, 126);
-  }
+  return new (addon().Child)(command, environment, spool, choice.settings, choice.attributes);
 }

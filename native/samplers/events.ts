@@ -90,22 +90,22 @@ function obstacleOf(errno: number, kind: EventKind, { frequency }: NativeSetting
 }
 
 /** Finds the best form of a known event that opens here: with the kernel if allowed, and as precise as can be. */
-export function probeEvent(name: string, settings: NativeSettings): OpenableEvent | Obstacle {
+export function probeEvent(name: string, settings: NativeSettings, precise = true): OpenableEvent | Obstacle {
   const kind = kinds.get(name)!;
   const { type, config, dataAddress = false } = kind;
   // A raw code means something else to another maker's processor.
   if (type === raw && !cpus()[0]?.model.includes('Intel')) {
     return { reason: 'it needs an Intel processor with PEBS', remedy: 'use bare metal with an Intel processor' };
   }
-  const precisions = type === software ? [0] : dataAddress ? [3, 2] : [3, 2, 0];
+  const precisions = type === software ? [0] : dataAddress ? [3, 2] : precise ? [3, 2, 0] : [0];
   let errno = 0;
   for (const precision of precisions) {
     for (const kernel of [true, false]) {
       const attributes = { type, config, precision, kernel, dataAddress };
       errno = addon().probeEvent(settings, attributes);
       if (errno !== 0) continue;
-      const precise = precision > 0 || dataAddress;
-      return { attributes, event: name === cpuClock.name ? cpuClock : precise ? { name, precise } : { name } };
+      const isExact = precision > 0 || dataAddress;
+      return { attributes, event: name === cpuClock.name ? cpuClock : isExact ? { name, precise: true } : { name } };
     }
   }
   return obstacleOf(errno, kind, settings);

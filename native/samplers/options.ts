@@ -18,6 +18,8 @@ export interface SamplingOptions {
   registers?: readonly string[];
   /** Follows frame pointers. `poll` cannot. */
   stacks?: boolean;
+  /** @internal Set to false for samples that land just after an instruction, as data addresses from registers need. */
+  precise?: boolean;
 }
 
 /** Options that make no sense on any machine. It goes by the name of the SDK's class, which is out of reach here. */

@@ -4,7 +4,7 @@ import type { Profile, SampleEvent, Thread } from '../../sdk/samples/profile.js'
 import { NativeError } from '../toolchain.js';
 import { addon, type NativeSession, type Totals } from './addon.js';
 import { choose, type Choice } from './choice.js';
-import { coverageWarnings } from './coverage.js';
+import { coverageWarnings, kernelWarnings } from './coverage.js';
 import type { SamplingOptions } from './options.js';
 import { StoredProfile } from './stored-profile.js';
 
@@ -36,6 +36,8 @@ export class SamplingSession {
   private readonly tids = new Set<number>();
   private paused = false;
   private cpuTime = 0;
+  private readonly usageAtStart = process.cpuUsage();
+  private usage = { user: 0, system: 0 };
   private totals?: Totals;
 
   constructor(private readonly choice: Choice) {
@@ -101,7 +103,10 @@ export class SamplingSession {
   }
 
   private finish(): Totals {
-    if (this.totals === undefined) this.pause();
+    if (this.totals === undefined) {
+      this.pause();
+      this.usage = process.cpuUsage(this.usageAtStart);
+    }
     return (this.totals ??= this.native.stop());
   }
 
@@ -119,6 +124,8 @@ export class SamplingSession {
       yield 'The polling thread often had no core of its own, so parts of the run have no samples. Use fewer threads.';
     }
     if (lost === 0) yield* coverageWarnings(this.choice, period, this.cpuTime, this.threads.length);
+    const { user, system } = this.usage;
+    yield* kernelWarnings(this.choice, 1000 * system, 1000 * (user + system));
   }
 }
 

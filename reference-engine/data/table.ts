@@ -79,3 +79,6 @@ export function typeName(type: SqlType | UnsupportedType): string {
   if (type.kind === 'unsupported') return type.description;
   return type.kind === 'decimal' ? `decimal(${type.precision},${type.scale})` : type.kind;
 }
+
+/** For the type of a column that is text only because of a stray cell: which cell that is. */
+export const strayCells = new WeakMap<object, string>();

@@ -68,7 +68,7 @@ export class Profiler implements Instrumentation {
     if (sampler === 'none') return undefined;
     const registers = addresses ? allRegisters : this.tags.mode === 'none' ? [] : [tagRegister];
     const threads = workers.map(({ tid, word }, index) => ({ tid, name: `worker ${index}`, pollWord: word }));
-    return startSampling({ sampler, frequency, event, stacks, registers, threads });
+    return startSampling({ sampler, frequency, event, stacks, registers, threads, precise: !addresses });
   }
 
   private tracking(): InstructionTracking {

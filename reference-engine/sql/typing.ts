@@ -1,4 +1,4 @@
-import { typeName, type SqlType } from '../data/table.js';
+import { strayCells, typeName, type SqlType } from '../data/table.js';
 import { convert, EvaluationError } from '../plan/conversions.js';
 import { cast, compare, constant, isNullConstant } from '../plan/expression-tree.js';
 import type { ArithmeticOperator, ComparisonOperator, Expression } from '../plan/expression.js';
@@ -6,7 +6,12 @@ import * as types from '../plan/types.js';
 import { isNumeric, maxPrecision, precisionOf, scaleOf } from '../plan/types.js';
 
 /** Operands that do not suit their operator. The binder adds the position. */
-export class TypingError extends Error {}
+export class TypingError extends Error {
+  /** If one of the types is a column's that became text because of a cell, that cell is named. */
+  constructor(message: string, ...types: SqlType[]) {
+    super([message, ...types.flatMap((type) => strayCells.get(type) ?? [])].join(' '));
+  }
+}
 
 /** The widest decimal that fits 64 bits. Arithmetic on such decimals stays within it, as it does in DuckDB. */
 const narrowPrecision = 18;
@@ -41,14 +46,15 @@ export function expect(operand: Expression, type: SqlType, place: string): Expre
     isTextLiteral(operand) ||
     types.isWidening(operand.type, type) ||
     (type.kind === 'boolean' && isNumeric(operand.type));
-  if (!isImplicit) throw new TypingError(`${place} must be ${typeName(type)}, not ${typeName(operand.type)}.`);
+  if (!isImplicit)
+    throw new TypingError(`${place} must be ${typeName(type)}, not ${typeName(operand.type)}.`, operand.type);
   return castExplicitly(operand, type);
 }
 
 function commonOfTwo(a: SqlType, b: SqlType): SqlType {
   if (types.isSameType(a, b)) return a;
   if (!isNumeric(a) || !isNumeric(b)) {
-    throw new TypingError(`The types ${typeName(a)} and ${typeName(b)} do not go together. Add a cast.`);
+    throw new TypingError(`The types ${typeName(a)} and ${typeName(b)} do not go together. Add a cast.`, a, b);
   }
   if (a.kind === 'double' || b.kind === 'double') return types.double;
   if (a.kind !== 'decimal' && b.kind !== 'decimal') return types.bigint;
@@ -92,7 +98,11 @@ export function arithmetic(operator: ArithmeticOperator, left: Expression, right
   if (signature === 'date + integer' || signature === 'date - integer') return build(types.date, left, right);
   if (signature === 'integer + date') return build(types.date, right, left);
   if (!isNumeric(left.type) || !isNumeric(right.type)) {
-    throw new TypingError(`There is no operator ${typeName(left.type)} ${operator} ${typeName(right.type)}.`);
+    throw new TypingError(
+      `There is no operator ${typeName(left.type)} ${operator} ${typeName(right.type)}.`,
+      left.type,
+      right.type,
+    );
   }
   const common = operator === '/' ? types.double : commonOfTwo(left.type, right.type);
   if (common.kind !== 'decimal') return build(common, cast(left, common), cast(right, common));
@@ -112,7 +122,8 @@ export function arithmetic(operator: ArithmeticOperator, left: Expression, right
 }
 
 export function numeric(operand: Expression, place: string): Expression {
-  if (!isNumeric(operand.type)) throw new TypingError(`${place} must be a number, not ${typeName(operand.type)}.`);
+  if (!isNumeric(operand.type))
+    throw new TypingError(`${place} must be a number, not ${typeName(operand.type)}.`, operand.type);
   return operand;
 }
 

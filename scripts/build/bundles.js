@@ -24,7 +24,7 @@ async function bundle(options) {
 
 /** The HTML report embeds the viewer as one script and one style sheet. */
 export async function bundleViewer() {
-  if (!isOutdated('dist/viewer/main.js', filesUnder('viewer'))) return;
+  if (!isOutdated('dist/viewer/main.js', [...filesUnder('viewer'), 'sdk/reports/intervals.ts'])) return;
   await bundle({ entryPoints: ['viewer/main.tsx'], outdir: 'dist/viewer', minify: true });
 }
 

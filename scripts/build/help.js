@@ -3,7 +3,9 @@ import { filesUnder, isOutdated, replace } from './files.js';
 /** Stores each help text, so that `--help` answers without loading the command line. */
 export async function storeHelp() {
   const output = 'dist/prepared/help.json';
-  if (!isOutdated(output, ['package.json', ...filesUnder('dist/cli')])) return;
+  // The help lists the adapters' engines and samplers.
+  const plugins = filesUnder('dist/adapters').filter((path) => path.endsWith('plugin.js'));
+  if (!isOutdated(output, ['package.json', ...filesUnder('dist/cli'), ...plugins])) return;
   const { defineProgram } = await import('../../dist/cli/program.js');
   const program = await defineProgram();
   const texts = {};

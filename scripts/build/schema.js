@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { isOutdated, replace } from './files.js';
 
-const source = 'schemas/dictionary.schema.json';
-const output = 'dist/prepared/dictionary-schema.cjs';
+/** A dictionary's author is told all its faults. For a stream, the first is enough. */
+const schemas = { dictionary: { allErrors: true, verbose: true }, 'agent-stream': { allowUnionTypes: true } };
 
-/** Compiles the JSON Schema once, so that no command has to load ajv. */
-export async function compileSchema() {
+async function compileSchema([name, options]) {
+  const source = `schemas/${name}.schema.json`;
+  const output = `dist/prepared/${name}-schema.cjs`;
   if (!isOutdated(output, [source, 'package.json'])) return;
   const [{ Ajv }, { default: standalone }] = await Promise.all([import('ajv'), import('ajv/dist/standalone/index.js')]);
   const schema = JSON.parse(readFileSync(source, 'utf8'));
@@ -13,6 +14,11 @@ export async function compileSchema() {
   const inlined = JSON.stringify({ ...schema, definitions: undefined }, (_key, value) =>
     value?.$ref ? schema.definitions[value.$ref.split('/').pop()] : value,
   );
-  const ajv = new Ajv({ allErrors: true, verbose: true, code: { source: true } });
+  const ajv = new Ajv({ strictTuples: false, ...options, code: { source: true } });
   replace(output, standalone(ajv, ajv.compile(JSON.parse(inlined))));
+}
+
+/** Compiles the JSON Schemas once, so that no command has to load ajv. */
+export function compileSchemas() {
+  return Object.entries(schemas).map(compileSchema);
 }

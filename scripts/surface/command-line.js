@@ -16,7 +16,8 @@ export function programFacts({ commands }) {
         ...argChoices.map((choice) => `${name} ${long}${value} ${choice}`),
       ];
     });
-    return [`${name} ${command.usage()}`, ...flags];
+    const usages = command.usage().split(`\n       tailorprof ${command.name()} `);
+    return [...usages.map((usage) => `${name} ${usage}`), ...flags];
   });
 }
 

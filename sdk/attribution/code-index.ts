@@ -30,6 +30,10 @@ export function matchingFiles(file: string, known: Iterable<string>): string[] {
 /** Finds the code entries of all dictionaries that name a place, whenever they hold. */
 export class CodeIndex {
   readonly conditions = new Set<string>();
+  readonly tids = new Set<number>();
+  readonly threadPatterns = new Set<string>();
+  /** The entries that claim all code of some threads, also code without a name. */
+  private readonly wholeThreads: IndexedCode[] = [];
   private readonly addresses: RangeIndex<IndexedCode>;
   private readonly lines = new Map<string, RangeIndex<IndexedCode>>();
   private readonly filesByName = new Map<string, string[]>();
@@ -38,6 +42,8 @@ export class CodeIndex {
   private readonly symbols = new Map<string, IndexedCode[]>();
   private readonly prefixes = new Map<string, IndexedCode[]>();
   private readonly prefixLengths: number[];
+  /** A frame is looked up again for each thread and span that it is seen in. */
+  private readonly listsOfFrames = new Map<SourceFrame, readonly IndexedCode[][]>();
 
   constructor(dictionaries: readonly Dictionary[]) {
     const addresses: Range<IndexedCode>[] = [];
@@ -46,6 +52,9 @@ export class CodeIndex {
       for (const entry of code) {
         const value = { entry, dictionary, condition: entry.during && conditionKey(dictionary, entry.during) };
         if (value.condition) this.conditions.add(value.condition);
+        if (entry.tid !== undefined) this.tids.add(entry.tid);
+        if (entry.thread !== undefined) this.threadPatterns.add(entry.thread);
+        if (entry.symbolPrefix === '' && (entry.tid ?? entry.thread) !== undefined) this.wholeThreads.push(value);
         if (entry.address !== undefined) addresses.push(addressRange(entry, value));
         else if (entry.lines) appendTo(lines, entry.file!, { start: entry.lines[0], end: entry.lines[1] + 1, value });
         else if (entry.symbol !== undefined) appendTo(this.symbols, entry.symbol, value);
@@ -65,8 +74,10 @@ export class CodeIndex {
     return narrowestFirst(this.addresses.at(address));
   }
 
-  atLine({ file, line }: SourceFrame): IndexedCode[] {
-    if (file === undefined || line === undefined || this.lines.size === 0) return [];
+  atLine(frame: SourceFrame): IndexedCode[] {
+    const { line } = frame;
+    if (frame.file === undefined || line === undefined || this.lines.size === 0) return [];
+    const file = this.fileOfClass(frame) ?? frame.file;
     let indices = this.matchedFiles.get(file);
     if (!indices) {
       indices = matchingFiles(file, this.filesByName.get(baseName(file)) ?? []).map((name) => this.lines.get(name)!);
@@ -79,15 +90,38 @@ export class CodeIndex {
     return found;
   }
 
+  /**
+   * A JVM's recording has no files, and its reader takes what follows a `$` for a nested class. A dictionary may know
+   * better: a generated top-level class can be called `Calc$7`.
+   */
+  private fileOfClass({ file, symbol = '' }: SourceFrame): string | undefined {
+    if (!symbol.includes('$') || !file!.endsWith('.java')) return undefined;
+    const parts = symbol.slice(0, symbol.lastIndexOf('.')).replaceAll('.', '/').split('$');
+    const candidates = parts.slice(1).map((_, index) => `${parts.slice(0, parts.length - index).join('$')}.java`);
+    return candidates.find((candidate) => this.lines.has(candidate));
+  }
+
   /** The entries for a frame's whole name, then those for ever shorter prefixes of it. */
-  *bySymbol({ symbol, linkageName }: SourceFrame): Generator<IndexedCode[]> {
+  bySymbol(frame: SourceFrame): readonly IndexedCode[][] {
+    if (this.symbols.size + this.prefixes.size === 0) return noLists;
+    let lists = this.listsOfFrames.get(frame);
+    if (!lists) this.listsOfFrames.set(frame, (lists = this.findBySymbol(frame)));
+    return lists;
+  }
+
+  private findBySymbol({ symbol, linkageName }: SourceFrame): readonly IndexedCode[][] {
     const names = [...new Set([symbol, linkageName])].filter((name) => name !== undefined);
-    yield joined(names.map((name) => this.symbols.get(name)));
+    const lists = [names.length === 0 ? this.wholeThreads : joined(names.map((name) => this.symbols.get(name)))];
     for (const length of this.prefixLengths) {
-      yield joined(names.map((name) => (name.length >= length ? this.prefixes.get(name.slice(0, length)) : undefined)));
+      const longEnough = names.filter((name) => name.length >= length);
+      lists.push(joined(longEnough.map((name) => this.prefixes.get(name.slice(0, length)))));
     }
+    const found = lists.filter((list) => list.length > 0);
+    return found.length > 0 ? found : noLists;
   }
 }
+
+const noLists: readonly IndexedCode[][] = [];
 
 /** A single list is not copied, so that a `ConditionFilter` knows it again. */
 function joined(lists: (IndexedCode[] | undefined)[]): IndexedCode[] {
@@ -100,6 +134,7 @@ function baseName(file: string): string {
 }
 
 function narrowestFirst(ranges: Range<IndexedCode>[]): IndexedCode[] {
-  const width = ({ start, end }: Range<IndexedCode>): number => Number(BigInt(end) - BigInt(start));
+  const width = ({ start, end }: Range<IndexedCode>): number =>
+    typeof start === 'number' && typeof end === 'number' ? end - start : Number(BigInt(end) - BigInt(start));
   return ranges.sort((a, b) => width(a) - width(b)).map((range) => range.value);
 }

@@ -1,5 +1,6 @@
 import type { Attributes, ComponentRef, Dictionary, Log } from '../dictionary/dictionary.js';
 import { ownersIn } from '../dictionary/links.js';
+import type { CountedComponent } from '../plans/merged-level.js';
 
 /** Where a sample is counted when no component owns it. */
 export type OtherKind = 'kernel' | 'ambiguous' | 'unattributed';
@@ -23,6 +24,8 @@ export interface ProfileComponent {
   attributes?: Attributes;
   /** An index into the profile's dictionaries. Absent on a built-in level. */
   dictionary?: number;
+  /** Where runs are merged: how many of them have it. */
+  runs?: number;
 }
 
 /** A component of one dictionary. */
@@ -47,8 +50,23 @@ export function mixShares(parts: Iterable<readonly [readonly Share[], number]>):
 
 const noPath = wholeShare('unattributed');
 
+/** What claims can be counted as. */
+export interface Target {
+  /** Whether a dictionary has a say here. */
+  isIn(dictionary: number): boolean;
+  distance(dictionary: number, level: string): number;
+  lift(claim: Claim): readonly Share[] | undefined;
+}
+
+/** Counts each claim for its dictionary as a whole. */
+export const wholeDictionaries: Target = {
+  isIn: () => true,
+  distance: () => 0,
+  lift: ({ dictionary }) => wholeShare(dictionary),
+};
+
 /** One level across all dictionaries, and the way up to it through their logs. */
-export class LevelGraph {
+export class LevelGraph implements Target {
   readonly components: ProfileComponent[] = [];
   private readonly indices: Map<string, number>[];
   /** For each dictionary and level, the logs that lead here, shortest way first. */
@@ -106,9 +124,9 @@ export class LevelGraph {
     const own = levels.find((level) => level.id === this.id)?.components ?? [];
     const indices = new Map<string, number>();
     own.forEach(({ id }, index) => indices.set(id, this.components.length + index));
-    for (const { id, name, kind, parent, attributes } of own) {
+    for (const { id, name, kind, parent, attributes, runs } of own as CountedComponent[]) {
       const parentIndex = parent === undefined ? undefined : indices.get(parent);
-      this.components.push({ id, name, kind, parent: parentIndex, attributes, dictionary });
+      this.components.push({ id, name, kind, parent: parentIndex, attributes, dictionary, ...(runs && { runs }) });
     }
     return indices;
   }

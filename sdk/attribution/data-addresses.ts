@@ -74,8 +74,8 @@ function evaluate(access: MemoryAccess, registers: Map<string, Uint32Array>, row
 /** The same profile, with data addresses in place of the registers that its dictionaries compute them from. */
 export function withDataAddresses(profile: Profile): Profile {
   const operands = addressRegisters(profile.dictionaries);
-  const tags = tagRegisters(profile.dictionaries);
   if (operands.size === 0) return profile;
+  const tags = tagRegisters(profile.dictionaries);
   return deriveProfile(profile, {
     async *batches() {
       let reader: AddressReader | undefined;

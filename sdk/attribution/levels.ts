@@ -1,11 +1,13 @@
 import type { Location, SampleBatch, SampleTables, Thread } from '../samples/profile.js';
-import { wholeShare, type LevelGraph, type OtherKind, type ProfileComponent } from './components.js';
+import { wholeShare, type Claim, type OtherKind, type ProfileComponent, type Target } from './components.js';
 import type { Origins, Outcome } from './origins.js';
 
 /** A batch that a `ProfileLevel` can read. */
 export interface AttributedBatch extends SampleBatch {
   /** @internal For each row, an id of what is known of where it came from. */
   origin: Int32Array;
+  /** @internal Present where `event` has sums in place of their parts. */
+  recordedEvent?: Uint16Array;
 }
 
 /** Maps samples to the components of one level. */
@@ -16,9 +18,14 @@ export interface ProfileLevel {
   /** A column of small numbers. Rows with the same key have the same outcome, so sum by key and ask afterwards. */
   keys(batch: AttributedBatch): Int32Array;
   outcome(key: number): Outcome;
+  /** @internal On a level of code that needs no dictionary. */
+  locationOf?(key: number): Location;
 }
 
-export function dictionaryLevel(graph: LevelGraph, origins: Origins): ProfileLevel {
+export function dictionaryLevel(
+  graph: Target & Pick<ProfileLevel, 'id' | 'components'>,
+  origins: Origins,
+): ProfileLevel {
   const outcomes: Outcome[] = [];
   return {
     id: graph.id,
@@ -64,49 +71,79 @@ const locationLevels: Record<string, (location: Location) => Naming | OtherKind>
   },
 };
 
+/** Some recorders have put the host into the name of the process already. */
+function onHost(process: string | undefined, host: string | undefined): string | undefined {
+  if (host === undefined || process === undefined) return process ?? host;
+  return process.endsWith(` on ${host}`) ? process : `${process} on ${host}`;
+}
+
 const threadLevels: Record<string, (thread: Thread) => Naming | OtherKind> = {
-  thread({ pid, tid, name, process }) {
+  thread({ pid, tid, name, process, host }) {
     if (tid === undefined && name === undefined) return 'unattributed';
     const label = name !== undefined && tid !== undefined ? `${name} (${tid})` : `${name ?? tid}`;
-    const attributes = process === undefined ? undefined : { detail: process };
-    return { identity: `${process}\0${pid}\0${tid ?? name}`, id: `${tid ?? name}`, name: label, attributes };
+    const detail = onHost(process, host);
+    const identity = [host, process, pid, tid, name].join('\0');
+    return { identity, id: `${tid ?? name}`, name: label, attributes: detail === undefined ? undefined : { detail } };
   },
-  process({ pid, process }) {
+  process({ pid, process, host }) {
     if (pid === undefined && process === undefined) return 'unattributed';
-    return { identity: `${process}\0${pid}`, id: `${pid ?? process}`, name: process ?? `process ${pid}` };
+    return {
+      identity: [host, process, pid].join('\0'),
+      id: `${pid ?? process}`,
+      name: process ?? `process ${pid}`,
+      attributes: host === undefined ? undefined : { detail: host },
+    };
   },
 };
 
 /** The levels that need no dictionary. */
 export const builtInLevelIds: readonly string[] = [...Object.keys(locationLevels), ...Object.keys(threadLevels)];
 
-export function builtInLevel(id: string, tables: SampleTables): ProfileLevel {
+/** Names generated code that has no symbol after the component whose range it lies in. */
+export interface RangeNames {
+  origins: Origins;
+  nameOf(claims: readonly Claim[]): string | undefined;
+}
+
+/** With range names, an even key is a location's and an odd one an origin's. */
+function keysWithRanges({ length, location, origin }: AttributedBatch, { origins }: RangeNames): Int32Array {
+  const { ownedNameless } = origins;
+  const keys = new Int32Array(length);
+  for (let row = 0; row < length; row++) {
+    keys[row] = ownedNameless.size > 0 && ownedNameless.has(location[row]) ? 2 * origin[row] + 1 : 2 * location[row];
+  }
+  return keys;
+}
+
+export function builtInLevel(id: string, tables: SampleTables, ranges?: RangeNames): ProfileLevel {
   const byThread = id in threadLevels;
   const components: ProfileComponent[] = [];
   const indices = new Map<string, number>();
   const ids = new Set<string>();
   const outcomes = new Map<number, Outcome>();
 
+  function locationOf(key: number): Location {
+    if (!ranges || key % 2 === 0) return tables.locations[ranges ? key / 2 : key];
+    return { symbol: ranges.nameOf(ranges.origins.ownClaims(key >> 1)), module: '[JIT]' };
+  }
+
   function ownerOf(key: number): number | OtherKind {
-    const naming = byThread ? threadLevels[id](tables.threads[key]) : locationLevels[id](tables.locations[key]);
+    const naming = byThread ? threadLevels[id](tables.threads[key]) : locationLevels[id](locationOf(key));
     if (typeof naming === 'string') return naming;
-    const known = byThread ? undefined : indices.get(naming.identity ?? naming.id);
-    if (known !== undefined) return known;
     const { identity = naming.id, ...component } = naming;
     if (!indices.has(identity)) {
       for (let copy = 2; ids.has(component.id); copy++) component.id = `${naming.id}#${copy}`;
       ids.add(component.id);
       indices.set(identity, components.push(component) - 1);
     }
-    // A thread is often named only after it has started.
-    if (byThread) components[indices.get(identity)!].name = component.name;
     return indices.get(identity)!;
   }
 
   return {
     id,
     components,
-    keys: (batch) => (byThread ? batch.thread : batch.location),
+    locationOf: byThread ? undefined : locationOf,
+    keys: (batch) => (byThread ? batch.thread : ranges ? keysWithRanges(batch, ranges) : batch.location),
     outcome(key) {
       if (!outcomes.has(key)) outcomes.set(key, { shares: wholeShare(ownerOf(key)) });
       return outcomes.get(key)!;

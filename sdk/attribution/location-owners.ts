@@ -1,5 +1,7 @@
+import { appendTo } from '../collections/append-to.js';
 import { toWide, type Wide } from '../dictionary/uint64.js';
 import type { Location, SourceFrame } from '../samples/profile.js';
+import type { Cast } from './cast.js';
 import type { CodeIndex, IndexedCode } from './code-index.js';
 import type { Claim } from './components.js';
 import { ConditionFilter } from './condition-filter.js';
@@ -19,15 +21,15 @@ export interface LocationAnswer {
 /** Matches locations against code entries. No answer is cached here. */
 export class LocationOwners {
   private readonly filter: ConditionFilter;
+  private readonly origins: Origins;
 
   constructor(
     private readonly code: CodeIndex,
     private readonly flow: FlowIndex,
-    private readonly origins: Origins,
+    private readonly cast: Cast,
     private readonly moment: Moment,
-    /** For each dictionary, whether a sample has matched it. */
-    private readonly matched: boolean[],
   ) {
+    this.origins = cast.origins;
     this.filter = new ConditionFilter(moment);
   }
 
@@ -66,7 +68,7 @@ export class LocationOwners {
     const found = this.filter
       .narrow(candidates)
       .filter(({ entry, condition }) => this.moment.match(entry, condition) !== 'no');
-    for (const { dictionary } of found) this.matched[dictionary] = true;
+    for (const { dictionary } of found) this.cast.noteMatch(dictionary);
     return found;
   }
 
@@ -74,11 +76,10 @@ export class LocationOwners {
   private originOf(groups: IndexedCode[][]): number {
     const first = groups.find((group) => group.some(({ entry }) => !entry.shared));
     if (!first) return none;
-    if (!isContested(first))
-      return this.origins.ofClaims(groups.filter((group) => !isContested(group)).flatMap(claimsOf));
+    if (!isContested(first)) return this.cast.originOf(groups.filter((group) => !isContested(group)).flatMap(claimsOf));
     // A valid dictionary has contested code only where the recording lacks the time or the process to tell.
     const rivals = first.map((code) =>
-      code.entry.shared ? this.origins.ambiguous : this.origins.ofClaims(claimsOf([code])),
+      code.entry.shared ? this.origins.ambiguous : this.cast.originOf(claimsOf([code])),
     );
     return this.origins.ofRivals(rivals);
   }
@@ -91,10 +92,12 @@ function claimsOf(group: IndexedCode[]): Claim[] {
 
 /** Whether the entries of one dictionary cannot all be true of one sample. */
 function isContested(group: IndexedCode[]): boolean {
+  if (group.length < 2) return false;
   const contradicts = (a: IndexedCode, b: IndexedCode): boolean =>
-    a.dictionary === b.dictionary &&
-    (a.entry.level === b.entry.level
+    a.entry.level === b.entry.level
       ? a.entry.component !== b.entry.component
-      : Boolean(a.entry.shared || b.entry.shared));
-  return group.some((a) => group.some((b) => contradicts(a, b)));
+      : Boolean(a.entry.shared || b.entry.shared);
+  const byDictionary = new Map<number, IndexedCode[]>();
+  for (const code of group) appendTo(byDictionary, code.dictionary, code);
+  return [...byDictionary.values()].some((own) => own.some((a) => own.some((b) => contradicts(a, b))));
 }

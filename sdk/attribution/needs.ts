@@ -1,4 +1,4 @@
-import type { Dictionary } from '../dictionary/dictionary.js';
+import type { CodeEntry, Dictionary } from '../dictionary/dictionary.js';
 import type { Needs } from '../plugins/sources.js';
 import type { MissingData, Profile, SampleBatch } from '../samples/profile.js';
 import { tagRegisters } from './data-addresses.js';
@@ -7,15 +7,15 @@ export const everything: Needs = { symbols: true, lines: true, stacks: true, reg
 
 /** What it takes to attribute samples to these levels with these dictionaries. */
 export function needsOf(dictionaries: readonly Dictionary[], levels: readonly (string | undefined)[]): Needs {
-  const code = dictionaries.flatMap((dictionary) => dictionary.code ?? []);
-  const lines = levels.includes('line') || code.some((entry) => entry.file !== undefined);
+  const hasEntry = (test: (entry: CodeEntry) => boolean): boolean => dictionaries.some(({ code }) => code?.some(test));
+  const lines = levels.includes('line') || hasEntry((entry) => entry.file !== undefined);
   const asksForSymbols = levels.some(
     (level) => level === 'symbol' || (level === undefined && dictionaries.length === 0),
   );
   return {
-    symbols: lines || asksForSymbols || code.some((entry) => entry.address === undefined),
+    symbols: lines || asksForSymbols || hasEntry((entry) => entry.address === undefined),
     lines,
-    stacks: code.length > 0,
+    stacks: hasEntry(() => true),
     registers: [...tagRegisters(dictionaries)],
   };
 }
@@ -23,6 +23,7 @@ export function needsOf(dictionaries: readonly Dictionary[], levels: readonly (s
 /** Watches the batches go by, to say afterwards what the dictionaries needed and the recording lacked. */
 export class Shortfall {
   private readonly registers = new Set<string>();
+  private tags: string[] | undefined;
   private hasTimes = false;
   private hasStacks = false;
 
@@ -42,7 +43,7 @@ export class Shortfall {
     const isTimed = dictionaries.some(({ code = [], tags = [], spans = [] }) =>
       [code, tags, spans].some((entries) => entries.some(({ from, until }) => (from ?? until) !== undefined)),
     );
-    const tags = [...tagRegisters(dictionaries)];
+    const tags = (this.tags ??= [...tagRegisters(dictionaries)]);
     const lacking = tags.filter((name) => !this.registers.has(name));
     const missing: MissingData = {
       registers: undecided || !this.hasStacks ? lacking : [],

@@ -1,4 +1,4 @@
-import { wholeShare, type Claim, type LevelGraph, type OtherKind, type Share } from './components.js';
+import { wholeShare, type Claim, type OtherKind, type Share, type Target } from './components.js';
 
 /** The id of no origin: this step of attribution has no answer. */
 export const none = -1;
@@ -23,9 +23,14 @@ export interface Outcome {
   skid?: 'moved' | 'uncertain';
 }
 
-/** Interns origins. */
+/**
+ * Numbers the origins, so that a sample needs one integer for all levels. Attribution never asks for a level: it notes
+ * what it has found as an origin, and `project` works out later what that means on the level that a report wants.
+ */
 export class Origins {
   readonly all: Origin[] = [];
+  /** The locations without a symbol that a dictionary's code has owned. */
+  readonly ownedNameless = new Set<number>();
   /** For each origin, whether it answers for every level, so that later steps of attribution need not be tried. */
   private readonly decisive: boolean[] = [];
   /** For each origin, whether being undecided means that it has rival owners, rather than none. */
@@ -103,8 +108,17 @@ export class Origins {
     return this.pair('joined', first, second, this.all[joined]);
   }
 
+  /** The claims on the sampled instruction itself, given that there are any. Empty if they have rivals. */
+  ownClaims(id: number): readonly Claim[] {
+    const origin = this.all[id];
+    if (origin?.kind === 'skid') return this.ownClaims(origin.own);
+    if (origin?.kind === 'fallback') return this.ownClaims(origin.first);
+    if (origin?.kind === 'spanned') return this.ownClaims(origin.code);
+    return origin?.kind === 'claims' ? origin.claims : [];
+  }
+
   /** Absent if the origin is undecided on this level. */
-  project(id: number, level: LevelGraph): Outcome | undefined {
+  project(id: number, level: Target): Outcome | undefined {
     const origin = this.all[id];
     switch (origin?.kind) {
       case undefined:
@@ -146,12 +160,12 @@ export class Origins {
   }
 
   /** A dictionary that lacks a level has no say there. */
-  private speaksOf(id: number, level: LevelGraph): boolean {
+  private speaksOf(id: number, level: Target): boolean {
     const origin = this.all[id];
     return origin.kind !== 'claims' || level.isIn(origin.claims[0].dictionary);
   }
 
-  private consensus(ids: number[], level: LevelGraph): Outcome | undefined {
+  private consensus(ids: number[], level: Target): Outcome | undefined {
     const [first, ...others] = ids.map((id) => this.project(id, level));
     return first && others.every((other) => other && sameShares(other.shares, first.shares)) ? first : undefined;
   }

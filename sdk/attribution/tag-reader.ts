@@ -1,9 +1,18 @@
 import type { Dictionary, Lifetime, TagField } from '../dictionary/dictionary.js';
 import { fieldMask, highWord, lowWord, parseWide } from '../dictionary/uint64.js';
-import type { SampleBatch } from '../samples/profile.js';
+import type { Labels, SampleBatch } from '../samples/profile.js';
+import type { Cast } from './cast.js';
 import type { Claim } from './components.js';
+import { LabelReader } from './label-reader.js';
 import { AnswerCache, type Moment } from './moment.js';
 import { none, type Origins } from './origins.js';
+
+/** Processes that take turns use the same values, and would keep evicting each other's answer if a value had only one. */
+const answersPerValue = 8;
+
+/** A slot of `Pattern.recent`. The index is stored plus one, so that an empty slot has 0. */
+const slot = { low: 0, high: 1, index: 2, length: 3 } as const;
+const slotBits = 8;
 
 /** All fields that look at the same bits of a register, so that each sample is tested once for them. */
 interface Pattern {
@@ -13,10 +22,18 @@ interface Pattern {
   maskHigh: number;
   /** From the masked low word, then the high word, to an index into `meanings`. */
   values: Map<number, Map<number, number>>;
-  /** The values looked up last, by their hash, as low word, high word and index plus one. Maps are slow. */
+  /** The values looked up last, in slots by their hash. Maps are slow. */
   recent: Int32Array;
   /** This batch's column. */
   words?: Uint32Array;
+}
+
+/** The bits that a row's tags depend on. */
+export interface TagColumn {
+  words: Uint32Array;
+  maskLow: number;
+  maskHigh: number;
+  hasRegisters: Uint8Array;
 }
 
 interface Meaning {
@@ -30,21 +47,25 @@ interface Extent {
   time: Lifetime;
 }
 
-/** Turns the tag registers of a sample into an origin. */
+/** Turns the tag registers and the labels of a sample into an origin. */
 export class TagReader {
+  private readonly origins: Origins;
   private readonly patterns: Pattern[];
   private readonly meanings: Meaning[][] = [];
   private readonly extents: Extent[];
   private readonly cache = new AnswerCache();
+  private readonly labelReader: LabelReader;
+  private labelSets: readonly Labels[] = [];
+  private labels: Int32Array | undefined;
   private present: Pattern[] = [];
   private hasRegisters: Uint8Array | undefined;
 
   constructor(
-    dictionaries: readonly Dictionary[],
-    private readonly origins: Origins,
+    private readonly cast: Cast,
     private readonly moment: Moment,
-    private readonly matched: boolean[],
   ) {
+    const { dictionaries } = cast;
+    this.origins = cast.origins;
     const patterns = new Map<string, Pattern>();
     dictionaries.forEach(({ tags = [] }, dictionary) => {
       for (const field of tags) {
@@ -57,40 +78,48 @@ export class TagReader {
             maskLow: lowWord(mask) | 0,
             maskHigh: highWord(mask) | 0,
             values: new Map(),
-            recent: new Int32Array(3 * 256),
+            recent: new Int32Array(slot.length << slotBits),
           });
         }
         this.addValues(patterns.get(key)!, field, dictionary);
       }
     });
+    this.labelReader = new LabelReader(cast);
     this.patterns = [...patterns.values()];
     this.extents = dictionaries.map((dictionary) => (dictionary.tags ? extentOf(dictionary) : { time: {} }));
   }
 
-  /** Starts on a batch, and says whether it has any tag register. */
-  use(batch: SampleBatch): boolean {
+  /** Starts on a batch, and says whether it has any tag register or labels. */
+  use(batch: SampleBatch, labelSets: readonly Labels[] = []): boolean {
     for (const pattern of this.patterns) pattern.words = batch.registers?.get(pattern.register);
     this.present = this.patterns.filter((pattern) => pattern.words);
     this.hasRegisters = batch.hasRegisters;
-    return this.present.length > 0;
+    this.labels = batch.labels;
+    this.labelSets = labelSets;
+    return this.present.length > 0 || this.labels !== undefined;
+  }
+
+  /** The parts that this batch has. Absent if its tags depend on more than one register, or on labels. */
+  column(): Partial<TagColumn> | undefined {
+    const { present, hasRegisters } = this;
+    const words = present.at(0)?.words;
+    if (this.labels !== undefined || present.some((pattern) => pattern.words !== words)) return undefined;
+    const maskLow = present.reduce((mask, pattern) => mask | pattern.maskLow, 0);
+    const maskHigh = present.reduce((mask, pattern) => mask | pattern.maskHigh, 0);
+    return { words, maskLow, maskHigh, hasRegisters };
   }
 
   origin(row: number): number {
-    if (this.hasRegisters?.[row] === 0) return none;
-    let origin = none;
+    let origin = this.labels === undefined ? none : this.labelReader.origin(this.labelSets, this.labels[row]);
+    if (this.hasRegisters?.[row] === 0) return origin;
     for (let index = 0; index < this.present.length; index++) {
       const value = lookUp(this.present[index], row);
       if (value < 0) continue;
-      // Processes that take turns use the same values, and would keep evicting each other's answer.
-      const key = 8 * value + (this.moment.scope.id & 7);
+      const key = answersPerValue * value + (this.moment.scope.id % answersPerValue);
       if (!this.cache.has(key, this.moment)) this.cache.set(key, this.resolve(this.meanings[value]), this.moment);
       origin = origin === none ? this.cache.get(key) : this.origins.join(origin, this.cache.get(key));
     }
     return origin;
-  }
-
-  clear(): void {
-    this.cache.clear();
   }
 
   private addValues({ values }: Pattern, field: TagField, dictionary: number): void {
@@ -115,8 +144,8 @@ export class TagReader {
       const alive = found.filter(({ claim }) => holds(this.extents[claim.dictionary].time));
       if (alive.length > 0) found = alive;
     }
-    for (const { claim } of found) this.matched[claim.dictionary] = true;
-    return this.origins.ofRivals(found.map(({ claim }) => this.origins.ofClaims([claim])));
+    for (const { claim } of found) this.cast.noteMatch(claim.dictionary);
+    return this.origins.ofRivals(found.map(({ claim }) => this.cast.originOf([claim])));
   }
 }
 
@@ -124,12 +153,13 @@ export class TagReader {
 function lookUp({ words, maskLow, maskHigh, values, recent }: Pattern, row: number): number {
   const low = words![2 * row] & maskLow;
   const high = words![2 * row + 1] & maskHigh;
-  const at = 3 * (Math.imul(low ^ high, 0x9e3779b1) >>> 24);
-  if (recent[at] === low && recent[at + 1] === high && recent[at + 2] > 0) return recent[at + 2] - 1;
+  const at = slot.length * (Math.imul(low ^ high, 0x9e3779b1) >>> (32 - slotBits));
+  const known = recent[at + slot.index];
+  if (known > 0 && recent[at + slot.low] === low && recent[at + slot.high] === high) return known - 1;
   const value = values.get(low)?.get(high) ?? -1;
-  recent[at] = low;
-  recent[at + 1] = high;
-  recent[at + 2] = value + 1;
+  recent[at + slot.low] = low;
+  recent[at + slot.high] = high;
+  recent[at + slot.index] = value + 1;
   return value;
 }
 

@@ -29,7 +29,7 @@ export function inMemory(name: string, bytes: Uint8Array): InputFile {
   };
 }
 
-function checkBatch(batch: SampleBatch, { events, threads, locations, stacks }: SampleTables): void {
+function checkBatch(batch: SampleBatch, { events, threads, locations, stacks, labelSets = [] }: SampleTables): void {
   const within = (name: string, column: ArrayLike<number> | undefined, first: number, end: number, width = 1): void => {
     if (!column) return;
     assert.ok(column.length >= batch.length * width, `Column "${name}" is shorter than its batch.`);
@@ -42,6 +42,7 @@ function checkBatch(batch: SampleBatch, { events, threads, locations, stacks }: 
   within('thread', batch.thread, 0, threads.length);
   within('location', batch.location, 0, locations.length);
   within('stack', batch.stack, -1, stacks.length);
+  within('labels', batch.labels, -1, labelSets.length);
   within('period', batch.period, 0, Infinity);
   within('count', batch.count, 0, Infinity);
   within('time', batch.time, -Number.MAX_VALUE, Infinity);

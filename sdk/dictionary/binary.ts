@@ -36,6 +36,8 @@ function unpackEntry(table: WideFields<bigint>, overrides: Record<string, unknow
 export function encodeDictionary(dictionary: Dictionary): Uint8Array {
   const table = toTable(flat.DictionaryT, dictionary, {
     attributes: JSON.stringify(dictionary.attributes),
+    clockZero: dictionary.clockZero === undefined ? null : BigInt(dictionary.clockZero),
+    run: dictionary.run && packEntry(flat.RunT, dictionary.run),
     levels: dictionary.levels.map(({ id, components }) => {
       const tables = components.map((c) => toTable(flat.ComponentT, c, { attributes: JSON.stringify(c.attributes) }));
       return new flat.LevelT(id, tables);
@@ -76,6 +78,8 @@ export function decodeDictionary(bytes: Uint8Array): unknown {
   const table = root.unpack();
   const content = fromTable<object>(table, {
     attributes: parseAttributes(table.attributes),
+    clockZero: table.clockZero?.toString(),
+    run: table.run && unpackEntry(table.run),
     levels: table.levels.map((level) =>
       fromTable(level, {
         components: level.components.map((c) => fromTable(c, { attributes: parseAttributes(c.attributes) })),

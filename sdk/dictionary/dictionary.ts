@@ -11,6 +11,13 @@ export interface Dictionary {
   engine?: string;
   /** Tells this dictionary from the others of a profile, such as "Q3". */
   name?: string;
+  /** Dictionaries with the same key are runs of one plan. Without it, engine, operators, names and details decide. */
+  plan?: string;
+  /** What the user calls the plan, such as the description of a Spark job. */
+  description?: string;
+  run?: Run;
+  /** When the clock of its times read zero, in nanoseconds since 1970. It relates them to a JFR recording's. */
+  clockZero?: Uint64Text;
   levels: Level[];
   logs?: Log[];
   code?: CodeEntry[];
@@ -21,6 +28,22 @@ export interface Dictionary {
   accesses?: MemoryAccess[];
   regions?: MemoryRegion[];
   attributes?: Attributes;
+}
+
+/** One execution of a plan. Times are nanoseconds, on the clock of the dictionary's other times. */
+export interface Run {
+  /** What the engine calls this run, such as the number of a batch. */
+  id?: string;
+  /** How many runs it stands for, where an engine sums short ones. Its times and row counts are then sums. */
+  count?: number;
+  from?: Uint64Text;
+  until?: Uint64Text;
+  /** How long it took, where that is not the time between `from` and `until`, as when it was planned earlier. */
+  elapsed?: number;
+  /** The CPU time that the system billed to the run, in all its threads and processes. */
+  cpu?: number;
+  /** How long its working threads were off a CPU, summed over them. */
+  waiting?: number;
 }
 
 /** Any JSON values. Reports show `rows` and `detail`, and lay out code by `function`, `block` and `position`. */
@@ -55,6 +78,8 @@ export interface Log {
 
 /** Limits an entry to one process and to the nanoseconds `from <= time < until` of CLOCK_MONOTONIC. */
 export interface Lifetime {
+  /** The machine or container, as a thread's `host` names it. */
+  host?: string;
   pid?: number;
   from?: Uint64Text;
   until?: Uint64Text;
@@ -73,6 +98,10 @@ export interface CodePlace extends Lifetime {
   symbolPrefix?: string;
   /** The entry holds only inside a span of this component, or of one that links to it. */
   during?: ComponentRef;
+  /** The entry holds only on the thread with this id. */
+  tid?: number;
+  /** The entry holds only on threads whose whole name matches this pattern, in which `*` stands for any text. */
+  thread?: string;
 }
 
 /** Code with an owner (`level` and `component`), or `shared` code whose caller a tag or the stack must name. */

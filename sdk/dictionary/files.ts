@@ -42,6 +42,10 @@ export function checkDictionaryBytes(file: string, bytes: Uint8Array): CheckedDi
     if ('problem' in parsed) return unreadable(parsed.problem);
     content = parsed.value;
   }
+  return checkDictionary(file, content);
+}
+
+export function checkDictionary(file: string, content: unknown): CheckedDictionary {
   const problems = validateDictionary(content);
   const isValid = problems.every((problem) => problem.severity === 'warning');
   return { file, problems, dictionary: isValid ? (content as Dictionary) : undefined };

@@ -1,6 +1,7 @@
 import type { Analysis } from '../attribution/analysis.js';
 import { otherKinds, type Owner } from '../attribution/components.js';
 import { InputError } from '../errors.js';
+import { describesPlan } from '../plans/identity.js';
 import { ownerIdentity, ownerLabeller } from '../reports/component-names.js';
 import { summarise, type Summary } from '../reports/summary.js';
 import type { Portion, Tally, Totals } from '../reports/tally.js';
@@ -30,6 +31,8 @@ export interface Change {
 export interface ComponentSide extends Portion {
   id?: string;
   dictionary?: string;
+  /** Where times are for each run: the runs of its plan, which its weight was divided by. */
+  runs?: number;
 }
 
 export interface ComponentChange {
@@ -55,21 +58,46 @@ export interface Comparison {
   unit?: string;
   before: Summary & { name: string };
   after: Summary & { name: string };
+  /** Present if runs are merged and a plan has several. Weights of components, and the total, are then for each run. */
+  perRun?: true;
   total: Change;
   /** The largest change first. */
   components: ComponentChange[];
   warnings: string[];
 }
 
+/** A weight that is the sum over so many runs. */
+interface Part {
+  weight: number;
+  runs: number;
+}
+
+/**
+ * Returns the number of runs that an owner's weight is the sum of. Work outside any plan goes by the mean over the
+ * plans, as if the recording were so many rounds of them.
+ */
+function runCounter({ plans }: Analysis, { level }: Totals): (owner: Owner) => number {
+  const isPlan = plans.dictionaries.map(describesPlan);
+  const counts = plans.facts.filter((_, plan) => isPlan[plan]).map(({ runs }) => runs);
+  const rounds = counts.reduce((sum, runs) => sum + runs, 0) / counts.length || 1;
+  return (owner) => {
+    const dictionary = typeof owner === 'number' ? level.components[owner].dictionary : undefined;
+    return dictionary !== undefined && isPlan[dictionary] ? plans.facts[dictionary].runs : rounds;
+  };
+}
+
 /**
  * A component's samples are taken for a Poisson count. One more is added on each side, so that finding none is not
  * taken for certainty.
  */
-function changeOf(weights: Both<number>, totals: Both<Totals>): Change {
+function changeOf(parts: Both<readonly Part[]>, totals: Both<Totals>): Change {
   const variances = totals.map(({ weight, effectiveSamples }, side) => {
     const period = effectiveSamples > 0 ? weight / effectiveSamples : 0;
-    return (weights[side] + period) * period;
+    const fewestRuns = parts[side].reduce((least, { runs }) => Math.min(least, runs), Infinity);
+    const sum = parts[side].reduce((total, part) => total + part.weight / part.runs ** 2, 0);
+    return (sum + period / (parts[side].length > 0 ? fewestRuns : 1) ** 2) * period;
   });
+  const weights = parts.map((side) => side.reduce((sum, { weight, runs }) => sum + weight / runs, 0));
   const weight = weights[1] - weights[0];
   const margin = z * Math.sqrt(variances[0] + variances[1]);
   return {
@@ -133,7 +161,9 @@ export function compare(runs: Both<MeasuredRun>): { comparison: Comparison; owne
   }));
   const warnings = [
     ...checkEvents(before, after),
-    ...[before, after].flatMap((run) => run.warnings.map((text) => `${run.name}: ${text}`)),
+    ...[before, after].flatMap((run) =>
+      run.warnings.map((text) => (text.includes(`${run.name}: `) ? text : `${run.name}: ${text}`)),
+    ),
   ];
   const { level } = before;
   const { partners, moved } = matchComponents([runs[0].analysis, runs[1].analysis], level);
@@ -146,12 +176,22 @@ export function compare(runs: Both<MeasuredRun>): { comparison: Comparison; owne
   ];
 
   const labellers = runs.map(({ analysis }, side) => ownerLabeller(analysis, totals[side].level));
+  const runsOf = runs.map(({ analysis }, side) => runCounter(analysis, totals[side]));
+  const perRun = runs.some(({ analysis }) => analysis.plans.facts.some((facts) => facts.runs > 1)) || undefined;
+  const partsOf = (owners: readonly (Owner | undefined)[], side: number): Part[] =>
+    owners.flatMap((owner) => {
+      if (owner === undefined) return [];
+      const amount = typeof owner === 'number' ? totals[side].components.get(owner) : totals[side].other[owner];
+      return [{ weight: amount?.weight ?? 0, runs: runsOf[side](owner) }];
+    });
   const describe = (owners: Both<Owner | undefined>): ComponentChange => {
     const [earlier, later] = owners.map((owner, side) => {
       if (owner === undefined) return null;
       const { id, dictionary } = ownerIdentity(runs[side].analysis, totals[side].level, owner);
       const amount = typeof owner === 'number' ? totals[side].components.get(owner) : totals[side].other[owner];
-      return { id, dictionary, ...totals[side].portion(amount) };
+      const portion = totals[side].portionOf(amount, (component) => component === owner);
+      const count = runsOf[side](owner);
+      return { id, dictionary, ...portion, ...(perRun && { weight: portion.weight / count, runs: count }) };
     });
     const side = later ? 1 : 0;
     const owner = owners[side]!;
@@ -166,7 +206,7 @@ export function compare(runs: Both<MeasuredRun>): { comparison: Comparison; owne
       moved: moved.has(owners[0] as number) || undefined,
       before: earlier,
       after: later,
-      change: changeOf([earlier?.weight ?? 0, later?.weight ?? 0], totals),
+      change: changeOf([partsOf([owners[0]], 0), partsOf([owners[1]], 1)], totals),
     };
   };
   // An operator that only one plan has is news even without samples; an instruction is not.
@@ -175,10 +215,11 @@ export function compare(runs: Both<MeasuredRun>): { comparison: Comparison; owne
     .map((owners) => ({ owners, row: describe(owners) }))
     .filter(({ row }) => row.before?.samples || row.after?.samples || (isPlan && row.only))
     .sort((a, b) => Math.abs(b.row.change.weight) - Math.abs(a.row.change.weight));
-  const total = changeOf([before.weight, after.weight], totals);
+  const wholes = totals.map(({ components }, side) => partsOf([...components.keys(), ...otherKinds], side));
+  const total = changeOf(wholes as Both<Part[]>, totals);
   const { event, unit } = after.samples > 0 ? after : before;
   return {
-    comparison: { level, event, unit, before, after, total, components: rows.map(({ row }) => row), warnings },
+    comparison: { level, event, unit, before, after, perRun, total, components: rows.map(({ row }) => row), warnings },
     owners: rows.map(({ owners }) => owners),
   };
 }

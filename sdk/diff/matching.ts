@@ -66,7 +66,7 @@ function pairName({ partners }: Pick<Matching, 'partners'>, side: 0 | 1, item: n
   return side === 0 ? `${item}` : `${partners[1].get(item) ?? `after ${item}`}`;
 }
 
-/** By name and plan, then by either; two lone dictionaries are each other's whatever they are called. */
+/** Merged plans by their identity. Others by name and plan, then by either; two lone dictionaries are each other's whatever they are called. */
 function matchDictionaries(runs: Both<Analysis>): Matching['partners'] {
   const names = mapBoth(runs, (run) => run.profile.dictionaries.map((_, index) => run.dictionaryName(index)));
   const plans = mapBoth(runs, ({ profile, defaultLevel }) =>
@@ -79,6 +79,10 @@ function matchDictionaries(runs: Both<Analysis>): Matching['partners'] {
     }),
   );
   const partners: Matching['partners'] = [new Map(), new Map()];
+  pairUp(
+    mapBoth(runs, (run) => run.plans.identities),
+    partners,
+  );
   pairUp(
     mapBoth(names, (own, side) => own.map((name, index) => `${name}\0${plans[side][index]}`)),
     partners,

@@ -35,6 +35,7 @@ export async function comparisonPage(
     });
     const omitted = comparison.components.length - rows.length;
     const warnings = [
+      ...(comparison.perRun ? ['The changes are for each run of a plan.'] : []),
       ...comparison.warnings.map(shorten),
       ...(omitted > 0 ? [`The ${omitted} smallest changes are left out.`] : []),
     ];

@@ -18,9 +18,10 @@ export function findRegressions({ before, after, total, components }: Comparison
   if (empty) throw new InputError(`${empty.name} has no samples, so --fail-above has nothing to check.`);
   const exceeds = (change: Change, margins: number): boolean =>
     (change.percent ?? Infinity) > percent && change.weight > margins * (change.interval[1] - change.weight);
+  const earlier = components.reduce((sum, component) => sum + (component.before?.weight ?? 0), 0);
   const grown = components.filter(
     ({ only, kind, change }) =>
-      !only && kind !== 'other' && change.weight >= leastGrowth * before.weight && exceeds(change, componentMargins),
+      !only && kind !== 'other' && change.weight >= leastGrowth * earlier && exceeds(change, componentMargins),
   );
   return [...(exceeds(total, 1) ? [{ change: total }] : []), ...grown.map(({ label, change }) => ({ label, change }))];
 }

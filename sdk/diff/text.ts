@@ -1,6 +1,6 @@
 import type { Terminal } from '../plugins/outputs.js';
 import { csvText, type CsvCell } from '../text/csv.js';
-import { formatCount, formatDuration, formatInterval, formatShare } from '../text/numbers.js';
+import { formatCount, formatAmount, formatInterval, formatShare } from '../text/numbers.js';
 import { styled, wrap } from '../text/terminal.js';
 import { textTable, type TextColumn, type TextRow } from '../text/text-table.js';
 import type { Change, Comparison, ComponentChange, ComponentSide } from './comparison.js';
@@ -8,7 +8,7 @@ import type { Change, Comparison, ComponentChange, ComponentSide } from './compa
 const narrowWidth = 130;
 
 function amount(weight: number, { unit }: Comparison): string {
-  return unit === 'nanoseconds' && weight !== 0 ? formatDuration(weight) : formatCount(Math.round(weight));
+  return (weight !== 0 && formatAmount(weight, unit)) || formatCount(Math.round(weight));
 }
 
 function signed(value: number, text: string): string {
@@ -69,7 +69,10 @@ export function comparisonText(comparison: Comparison, terminal: Terminal): stri
     wrap(text, terminal.width).map((line) => styled(line, style, terminal));
   const verdict = `${changeText(total, comparison)}${total.withinNoise ? ', within sampling noise' : ''}`;
   const lines = [
-    ...say(`By ${level}: ${event ?? 'the total'} changed by ${verdict}`, 'bold'),
+    ...say(
+      `By ${level}: ${event ?? 'the total'}${comparison.perRun ? ' for each run' : ''} changed by ${verdict}`,
+      'bold',
+    ),
     ...say(facts('Before', before), 'dim'),
     ...say(facts('After', after), 'dim'),
     '',

@@ -4,7 +4,7 @@ import type { Owner } from '../attribution/components.js';
 import type { AttributedBatch, ProfileLevel } from '../attribution/levels.js';
 import { InputError } from '../errors.js';
 import type { ExportRequest, ExportSink } from '../plugins/outputs.js';
-import { Lineages, type Lineage } from '../reports/breakdown/lineages.js';
+import { SampleSplitter, type SamplePart } from '../reports/breakdown/sample-parts.js';
 import { eventSoFar } from './chosen-event.js';
 import { Dealer } from './whole-samples.js';
 
@@ -14,7 +14,7 @@ const rowsInGroup = 131_072;
 interface Entry {
   batch: AttributedBatch;
   row: number;
-  part: Lineage;
+  part: SamplePart;
   samples: number;
 }
 
@@ -36,7 +36,11 @@ function sampleColumns(analysis: Analysis): Column[] {
   };
   return [
     { name: 'time_ns', type: 'INT64', value: ({ batch, row }) => batch.time && int64('time', batch.time[row]) },
-    { name: 'event', type: 'STRING', value: ({ batch, row }) => tables.events[batch.event[row]].name },
+    {
+      name: 'event',
+      type: 'STRING',
+      value: ({ batch, row }) => tables.events[(batch.recordedEvent ?? batch.event)[row]].name,
+    },
     { name: 'samples', type: 'INT64', value: ({ samples }) => int64('sample count', samples) },
     {
       name: 'period',
@@ -53,8 +57,16 @@ function sampleColumns(analysis: Analysis): Column[] {
   ];
 }
 
-function levelColumns(analysis: Analysis, lineages: Lineages, level: ProfileLevel): Column[] {
-  const index = lineages.levels.indexOf(level);
+function hostColumn({ profile: { tables, facts } }: Analysis): Column {
+  return {
+    name: 'host',
+    type: 'STRING',
+    value: ({ batch, row }) => tables.threads[batch.thread[row]].host ?? facts.host,
+  };
+}
+
+function levelColumns(analysis: Analysis, splitter: SampleSplitter, level: ProfileLevel): Column[] {
+  const index = splitter.levels.indexOf(level);
   const ownerOf = ({ batch, row, part }: Entry): Owner =>
     index >= 0 ? part.owners[index] : level.outcome(level.keys(batch)[row]).shares[0].owner;
   const column = (name: string, field: 'id' | 'name'): Column => ({
@@ -81,11 +93,12 @@ function withDistinctNames(columns: Column[]): Column[] {
 }
 
 export async function writeParquet(analysis: Analysis, sink: ExportSink, { level }: ExportRequest): Promise<void> {
-  const lineages = new Lineages(analysis);
+  const splitter = new SampleSplitter(analysis);
   const levels = (level === undefined ? analysis.levelIds : [level]).map((id) => analysis.level(id));
   const columns = withDistinctNames([
     ...sampleColumns(analysis),
-    ...levels.flatMap((each) => levelColumns(analysis, lineages, each)),
+    ...levels.flatMap((each) => levelColumns(analysis, splitter, each)),
+    ...(level === undefined ? [hostColumn(analysis)] : []),
   ]);
   let values = columns.map((): unknown[] => []);
   const columnData = (): { name: string; type: BasicType; data: unknown[] }[] =>
@@ -111,7 +124,7 @@ export async function writeParquet(analysis: Analysis, sink: ExportSink, { level
     for (let row = 0; row < batch.length; row++) {
       if (isChosen && batch.event[row] !== event) continue;
       (dealers[batch.event[row]] ??= new Dealer()).deal(
-        lineages.of(batch.origin[row]),
+        splitter.of(batch.origin[row]),
         batch.count?.[row] ?? 1,
         (part, samples) => {
           const entry = { batch, row, part, samples };

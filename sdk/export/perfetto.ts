@@ -8,7 +8,9 @@ import type { ExportRequest, ExportSink } from '../plugins/outputs.js';
 import { ownerLabeller } from '../reports/component-names.js';
 import { Sites } from '../reports/breakdown/sites.js';
 import { Activity } from '../reports/timeline/activity.js';
+import { threadsMeasured } from '../samples/event-kind.js';
 import { eventSoFar, warnOfOmissions } from './chosen-event.js';
+import { PerfettoThreads } from './perfetto-threads.js';
 import { pieces } from './pieces.js';
 import { Dealer } from './whole-samples.js';
 
@@ -28,13 +30,14 @@ class SampleWriter {
   private readonly sites: Sites;
   private readonly dealer = new Dealer();
   private readonly described = { stacks: new Set<number>(), labels: new Set<number>() };
-  readonly threads = new Set<number>();
+  readonly threads: PerfettoThreads;
 
   constructor(
     private readonly analysis: Analysis,
     level: string | undefined,
   ) {
     this.sites = new Sites(analysis, { level });
+    this.threads = new PerfettoThreads(analysis.profile.tables.threads);
   }
 
   *packets(batch: AttributedBatch, event: number): Generator<Packet[]> {
@@ -46,8 +49,7 @@ class SampleWriter {
       const count = batch.count?.[row] ?? 1;
       if (count > mostRepeats)
         throw new InputError(`One entry stands for ${count} samples, too many for Perfetto. Export pprof.`);
-      this.threads.add(batch.thread[row]);
-      const { pid, tid } = threadIds(this.analysis, batch.thread[row]);
+      const { pid, tid } = this.threads.idsOf(batch.thread[row]);
       this.dealer.deal(this.sites.parts(ids[row]), count, (part, samples) => {
         const frame = this.sites.frame(ids[row], part);
         if (!this.described.stacks.has(frame)) packets.push(this.describe(frame));
@@ -88,13 +90,6 @@ function timestampOf(time: number): number {
   return Math.max(0, Math.round(time));
 }
 
-/** Perfetto takes 0 for the idle task, so a thread without ids gets made-up ones. */
-function threadIds(analysis: Analysis, thread: number): { pid: number; tid: number } {
-  const { pid, tid } = analysis.profile.tables.threads[thread];
-  const known = (id?: number): number | undefined => (id !== undefined && id >= 0 ? id : undefined);
-  return { pid: known(pid) ?? known(tid) ?? 1, tid: known(tid) ?? known(pid) ?? thread + 1 };
-}
-
 function opening(analysis: Analysis, event: number): Packet {
   const timebase = { name: analysis.profile.tables.events[event]?.name, frequency: analysis.profile.facts.frequency };
   return {
@@ -107,17 +102,6 @@ function opening(analysis: Analysis, event: number): Packet {
   };
 }
 
-function threadTracks(analysis: Analysis, used: Set<number>): object[] {
-  const tracks = new Map<string, object>();
-  for (const thread of used) {
-    const { pid, tid } = threadIds(analysis, thread);
-    const { name, process } = analysis.profile.tables.threads[thread];
-    tracks.set(`${pid}`, { process: { pid, processName: process } });
-    tracks.set(`${pid} ${tid}`, { thread: { pid, tid, threadName: name } });
-  }
-  return [...tracks.values()];
-}
-
 /** A counter for each of the busiest components, below one track with the id `group`. */
 function counters(analysis: Analysis, activity: Activity, event: number, group: number): Packet[] {
   const stretches = activity.stretches(event, mostStretches);
@@ -126,8 +110,8 @@ function counters(analysis: Analysis, activity: Activity, event: number, group: 
     for (const [owner, { weight }] of owners) totals.set(owner, (totals.get(owner) ?? 0) + weight);
   }
   const { name, unit } = analysis.profile.tables.events[event];
-  const isClock = unit === 'nanoseconds';
-  const counter = { unitName: isClock ? 'busy threads' : `${unit ?? name} a second`, yAxisShareKey: 'activity' };
+  const threads = threadsMeasured(analysis.profile.tables.events[event]);
+  const counter = { unitName: threads ?? `${unit ?? name} a second`, yAxisShareKey: 'activity' };
   const label = ownerLabeller(analysis, activity.level);
   const busiest = [...totals].sort((a, b) => b[1] - a[1]).slice(0, mostCounters);
   const tracks = busiest.flatMap(([owner], index) => {
@@ -138,7 +122,7 @@ function counters(analysis: Analysis, activity: Activity, event: number, group: 
     });
     const points = stretches.map(({ from, until, owners }) => {
       const rate = (owners.get(owner)?.weight ?? 0) / (until - from);
-      return point(from, isClock ? rate : rate * 1e9);
+      return point(from, threads ? rate : rate * 1e9);
     });
     const trackDescriptor = { uuid: trackUuid, parentUuid: group, name: label(owner), counter };
     return [{ trackDescriptor }, ...points, point(stretches.at(-1)!.until, 0)];
@@ -167,7 +151,7 @@ export async function writePerfetto(analysis: Analysis, sink: ExportSink, { leve
   }
   if (event < 0) await write([opening(analysis, (event = analysis.event))]);
   warnOfOmissions(analysis, event, writer.samples);
-  const tracks = threadTracks(analysis, writer.threads);
+  const tracks = writer.threads.tracks();
   await write(tracks.map((track, index) => ({ trackDescriptor: { uuid: index + 1, ...track } })));
   if (writer.samples > 0) await write(counters(analysis, activity, event, tracks.length + 1));
 }

@@ -5,13 +5,17 @@ import { StringTable } from '../collections/string-table.js';
 import { TupleTable } from '../collections/tuple-table.js';
 import { packageFile } from '../files/package-files.js';
 import type { ExportRequest, ExportSink } from '../plugins/outputs.js';
+import type { SamplePart } from '../reports/breakdown/sample-parts.js';
 import { ownerNamer } from '../reports/component-names.js';
+import { describesLabels } from '../samples/label-levels.js';
 import { printable } from '../text/terminal.js';
 import { pieces } from './pieces.js';
 import { sumStacks } from './stack-sums.js';
 
 export async function writePprof(analysis: Analysis, sink: ExportSink, { level }: ExportRequest): Promise<void> {
-  const { sites, sums } = await sumStacks(analysis, { level, lines: true, byThread: true });
+  const { dictionaries, tables } = analysis.profile;
+  const byLevels = dictionaries.filter(describesLabels).flatMap(({ levels }) => levels.map(({ id }) => id));
+  const { sites, sums } = await sumStacks(analysis, { level, lines: true, byThread: true, byLevels });
   const type = protobuf.loadSync(packageFile('schemas/pprof.proto')).lookupType('perftools.profiles.Profile');
   const table = new StringTable();
   // pprof prints names as they are.
@@ -19,20 +23,27 @@ export async function writePprof(analysis: Analysis, sink: ExportSink, { level }
   text();
 
   const { frames, levels } = sites;
-  const namers = levels.map(ownerNamer);
+  const namers = levels.map((level) => ownerNamer(level));
   const threadLevel = levels.findIndex(({ id }) => id === 'thread' && analysis.isBuiltIn(id));
-  const labelled = [
-    levels.findIndex(({ id }) => id === (level ?? analysis.defaultLevel) && !analysis.isBuiltIn(id)),
-    threadLevel,
-  ];
+  const chosen = levels.findIndex(({ id }) => id === (level ?? analysis.defaultLevel) && !analysis.isBuiltIn(id));
+  const labelLevels = byLevels.map((own) => levels.findIndex(({ id }) => id === own));
+  const labelled = [...new Set([chosen, threadLevel, ...labelLevels])].filter((at) => at >= 0);
+  const labelsOf = (site: number, part: SamplePart): { key: number; str: number }[] => {
+    const labels = labelled.flatMap((at) => {
+      const owner = sites.owner(site, part, at);
+      // A sample that came without a label goes without it.
+      return typeof owner !== 'number' && labelLevels.includes(at) ? [] : [[levels[at].id, namers[at](owner)]];
+    });
+    const { host } = tables.threads[sites.thread(site)];
+    if (host !== undefined) labels.push(['host', host]);
+    return labels.map(([key, value]) => ({ key: text(key), str: text(value) }));
+  };
   const used = new Set<number>();
   const encoded = [...pieces(sums)].map((piece) => {
     const sample = piece.map(({ frame, site, part, samples, weight }) => ({
       locationId: frames.path(frame).map((label) => (used.add(label), label + 1)),
       value: [samples, weight],
-      label: labelled
-        .filter((at) => at >= 0)
-        .map((at) => ({ key: text(levels[at].id), str: text(namers[at](sites.owner(site, part, at))) })),
+      label: labelsOf(site, part),
     }));
     return type.encode({ sample }).finish();
   });

@@ -1,6 +1,7 @@
 import type { Analysis } from '../attribution/analysis.js';
+import { StringTable } from '../collections/string-table.js';
 import { TupleTable } from '../collections/tuple-table.js';
-import type { Lineage } from '../reports/breakdown/lineages.js';
+import type { SamplePart } from '../reports/breakdown/sample-parts.js';
 import { Sites } from '../reports/breakdown/sites.js';
 import type { FrameOptions, StackFrames } from '../reports/breakdown/stack-frames.js';
 import { addAmount, type Amount } from '../reports/tally.js';
@@ -11,7 +12,7 @@ import { rounder } from './whole-samples.js';
 export interface StackSum extends Amount {
   frame: number;
   site: number;
-  part: Lineage;
+  part: SamplePart;
 }
 
 /** The position of each frame in a walk that finishes a subtree before it starts the next. */
@@ -34,7 +35,10 @@ function walkOrder(frames: StackFrames): Int32Array {
 /** Reads the samples and sums the chosen event's by stack. Rounding keeps the total, and each subtree within one. */
 export async function sumStacks(
   analysis: Analysis,
-  options: FrameOptions & { byThread: boolean },
+  options: FrameOptions & {
+    byThread: boolean;
+    /** Further levels whose owners keep stacks apart. */ byLevels?: readonly string[];
+  },
 ): Promise<{ sites: Sites; sums: StackSum[] }> {
   const sites = new Sites(analysis, options);
   const amounts: Amount[] = [];
@@ -49,11 +53,19 @@ export async function sumStacks(
 
   const { event } = analysis;
   const stacks = new TupleTable(2);
+  const apart = (options.byLevels ?? []).map((id) => sites.levels.findIndex((level) => level.id === id));
+  const groups = new StringTable();
+  const groupOf = (site: number, part: SamplePart): number => {
+    const thread = options.byThread ? sites.thread(site) : 0;
+    return apart.length === 0
+      ? thread
+      : groups.intern([thread, ...apart.map((at) => sites.owner(site, part, at))].join());
+  };
   const sums: StackSum[] = [];
   amounts.forEach((amount, site) => {
     for (const part of sites.event(site) === event ? sites.parts(site) : []) {
       const frame = sites.frame(site, part);
-      const stack = stacks.pair(frame, options.byThread ? sites.thread(site) : 0);
+      const stack = stacks.pair(frame, groupOf(site, part));
       addAmount((sums[stack] ??= { frame, site, part, samples: 0, weight: 0 }), amount, part.fraction);
     }
   });

@@ -1,4 +1,4 @@
-import type { Lineage } from '../reports/breakdown/lineages.js';
+import type { SamplePart } from '../reports/breakdown/sample-parts.js';
 
 /** Rounds a run of numbers so that the sum of any stretch of them is off by less than one. */
 export function rounder(): (value: number) => number {
@@ -15,9 +15,9 @@ export class Dealer {
   private readonly round = rounder();
   /** By the owners that tell a part from the others of its sample: the samples that they are owed. */
   private readonly debts = new Map<string, { samples: number }>();
-  private readonly accounts = new Map<Lineage[], { samples: number }[]>();
+  private readonly accounts = new Map<SamplePart[], { samples: number }[]>();
 
-  deal(parts: Lineage[], count: number, give: (part: Lineage, samples: number) => void): void {
+  deal(parts: SamplePart[], count: number, give: (part: SamplePart, samples: number) => void): void {
     const whole = this.round(count);
     if (whole === 0) return;
     if (parts.length === 1) return give(parts[0], whole);
@@ -32,7 +32,7 @@ export class Dealer {
     dealt.forEach((samples, part) => samples > 0 && give(parts[part], samples));
   }
 
-  private accountsOf(parts: Lineage[]): { samples: number }[] {
+  private accountsOf(parts: SamplePart[]): { samples: number }[] {
     if (!this.accounts.has(parts)) {
       const differs = parts[0].owners.map((owner, level) => parts.some(({ owners }) => owners[level] !== owner));
       const keys = parts.map(({ owners }) => owners.map((owner, level) => (differs[level] ? owner : '')).join());

@@ -1,40 +1,56 @@
 import { closeSync, createReadStream, fstatSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { createGunzip } from 'node:zlib';
 import { InputError, UsageError } from '../errors.js';
 import type { InputFile } from '../plugins/sources.js';
 import { fileError } from './system-errors.js';
 
 export interface OpenFile extends InputFile {
-  /** Says so if the file was gzipped and cut short. */
+  /** Says so if the file was packed and cut short. */
   readonly warnings: string[];
   close(): void;
 }
 
-/** Profiles shrink 10 to 100 times, and gzip can do 1,000. Small files may unpack to the floor whatever their size. */
-const maxGzipRatio = 400;
-const gzipFloor = 256 * 2 ** 20;
+/** A zip archive may hold a gzipped file. */
+const mostLayers = 2;
 
-/** Opens a file, a pipe or `-` (standard input), gzipped or not, for random access. */
+/** Opens a file, a pipe or `-` (standard input) for random access. One that is packed with gzip, zstd or zip is unpacked. */
 export async function openInput(path: string): Promise<OpenFile> {
   const name = path === '-' ? 'standard input' : path;
   const folder = path === '-' ? undefined : dirname(path);
   let file: OpenFile | undefined;
   try {
     file = describe(name, folder, await openSeekable(path));
-    const magic = new Uint8Array(3);
-    file.read(magic, 0);
-    if (magic[0] !== 0x1f || magic[1] !== 0x8b || magic[2] !== 8) return file;
-    const warnings: string[] = [];
-    const unpacked = describe(name, folder, await spool(gunzip(file, warnings)));
-    unpacked.warnings.push(...warnings);
-    file.close();
-    return unpacked;
+    for (let layer = 0; layer < mostLayers; layer++) {
+      const packing = packingOf(file);
+      if (!packing) break;
+      const packed: OpenFile = file;
+      const { unpack } = await import('./unpacking.js');
+      file = describe(name, folder, await spool(unpack(packed, packing, packed.warnings)));
+      file.warnings.push(...packed.warnings);
+      packed.close();
+    }
+    return file;
   } catch (error) {
     file?.close();
     throw fileError(error, name, 'read');
   }
+}
+
+export type Packing = 'gzip' | 'zstd' | 'zip';
+
+function packingOf(file: InputFile): Packing | undefined {
+  const magic = Buffer.alloc(4);
+  file.read(magic, 0);
+  const hex = magic.toString('hex');
+  // A zstd file may begin with a frame that is to be skipped.
+  return hex.startsWith('1f8b08')
+    ? 'gzip'
+    : /^(28b52ffd|5.2a4d18)/.test(hex)
+      ? 'zstd'
+      : hex === '504b0304'
+        ? 'zip'
+        : undefined;
 }
 
 /** The whole of a file that must fit in memory. */
@@ -94,38 +110,5 @@ async function spool(chunks: AsyncIterable<Uint8Array>): Promise<number> {
     if (descriptor !== undefined) closeSync(descriptor);
     const isOurs = descriptor === undefined || (error as NodeJS.ErrnoException).syscall === 'write';
     throw isOurs ? fileError(error, `a temporary file in ${tmpdir()}`, 'write') : error;
-  }
-}
-
-async function* gunzip(input: InputFile, warnings: string[]): AsyncGenerator<Uint8Array> {
-  const { Readable, pipeline } = await import('node:stream');
-  const stream = createGunzip({ chunkSize: 2 ** 18 });
-  pipeline(Readable.from(blocks(input)), stream, () => {});
-  let size = 0;
-  try {
-    for await (const chunk of stream) {
-      size += chunk.length;
-      if (size > gzipFloor && size > stream.bytesWritten * maxGzipRatio) {
-        throw new InputError(
-          `${input.name}: unpacks to over ${maxGzipRatio} times its size. If that is right, gunzip it first.`,
-        );
-      }
-      yield chunk;
-    }
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    if ((error as NodeJS.ErrnoException).code !== 'Z_BUF_ERROR') {
-      throw new InputError(
-        `${input.name}: after byte ${stream.bytesWritten}: damaged gzip data (${(error as Error).message}).`,
-      );
-    }
-    warnings.push(`${input.name}: the gzip data is cut short. Read the ${size} bytes that it holds.`);
-  }
-}
-
-function* blocks(input: InputFile): Generator<Uint8Array> {
-  for (let position = 0; position < input.size; position += 2 ** 16) {
-    const block = new Uint8Array(2 ** 16);
-    yield block.subarray(0, input.read(block, position));
   }
 }

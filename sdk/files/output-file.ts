@@ -20,8 +20,13 @@ export class OutputFile {
   /** Where the bytes are until then. Absent for a device or a pipe, which must not be replaced. */
   private partial: string | undefined;
   private readonly isNew: boolean;
+  /** How many have been written. */
+  bytes = 0;
 
-  constructor(readonly path: string) {
+  constructor(
+    readonly path: string,
+    mostPermissions = 0o777,
+  ) {
     this.target = path;
     try {
       const existing = statSync(path, { throwIfNoEntry: false });
@@ -35,7 +40,7 @@ export class OutputFile {
         this.target = realpathSync(path);
       }
       this.partial = `${this.target}.${process.pid}-${++opened}.partial`;
-      this.descriptor = openSync(this.partial, 'wx', existing ? existing.mode & 0o777 : 0o666);
+      this.descriptor = openSync(this.partial, 'wx', (existing?.mode ?? 0o666) & mostPermissions);
     } catch (error) {
       throw fileError(error, path, 'write');
     }
@@ -51,6 +56,7 @@ export class OutputFile {
     this.attempt(() => {
       for (let done = 0; done < bytes.length;) done += writeSync(this.descriptor!, bytes, done);
     });
+    this.bytes += bytes.length;
   }
 
   /** Takes the final name now, if there is no earlier file to protect. */

@@ -73,8 +73,15 @@ until():bigint|null {
   return offset ? this.bb!.readUint64(this.bb_pos + offset) : null;
 }
 
+host():string|null
+host(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+host(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 24);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
 static startAccess(builder:flatbuffers.Builder) {
-  builder.startObject(10);
+  builder.startObject(11);
 }
 
 static addAddress(builder:flatbuffers.Builder, address:bigint) {
@@ -117,12 +124,16 @@ static addUntil(builder:flatbuffers.Builder, until:bigint) {
   builder.addFieldInt64(9, until, null);
 }
 
+static addHost(builder:flatbuffers.Builder, hostOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(10, hostOffset, 0);
+}
+
 static endAccess(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
 }
 
-static createAccess(builder:flatbuffers.Builder, address:bigint, size:bigint, baseOffset:flatbuffers.Offset, indexOffset:flatbuffers.Offset, scale:number|null, displacement:bigint|null, overwrites:boolean|null, pid:number|null, from:bigint|null, until:bigint|null):flatbuffers.Offset {
+static createAccess(builder:flatbuffers.Builder, address:bigint, size:bigint, baseOffset:flatbuffers.Offset, indexOffset:flatbuffers.Offset, scale:number|null, displacement:bigint|null, overwrites:boolean|null, pid:number|null, from:bigint|null, until:bigint|null, hostOffset:flatbuffers.Offset):flatbuffers.Offset {
   Access.startAccess(builder);
   Access.addAddress(builder, address);
   Access.addSize(builder, size);
@@ -140,6 +151,7 @@ static createAccess(builder:flatbuffers.Builder, address:bigint, size:bigint, ba
     Access.addFrom(builder, from);
   if (until !== null)
     Access.addUntil(builder, until);
+  Access.addHost(builder, hostOffset);
   return Access.endAccess(builder);
 }
 
@@ -154,7 +166,8 @@ unpack(): AccessT {
     this.overwrites(),
     this.pid(),
     this.from(),
-    this.until()
+    this.until(),
+    this.host()
   );
 }
 
@@ -170,6 +183,7 @@ unpackTo(_o: AccessT): void {
   _o.pid = this.pid();
   _o.from = this.from();
   _o.until = this.until();
+  _o.host = this.host();
 }
 }
 
@@ -184,13 +198,15 @@ constructor(
   public overwrites: boolean|null = null,
   public pid: number|null = null,
   public from: bigint|null = null,
-  public until: bigint|null = null
+  public until: bigint|null = null,
+  public host: string|Uint8Array|null = null
 ){}
 
 
 pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const base = (this.base !== null ? builder.createString(this.base!) : 0);
   const index = (this.index !== null ? builder.createString(this.index!) : 0);
+  const host = (this.host !== null ? builder.createString(this.host!) : 0);
 
   return Access.createAccess(builder,
     this.address,
@@ -202,7 +218,8 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
     this.overwrites,
     this.pid,
     this.from,
-    this.until
+    this.until,
+    host
   );
 }
 }
@@ -313,8 +330,27 @@ during(obj?:ComponentRef):ComponentRef|null {
   return offset ? (obj || new ComponentRef()).__init(this.bb!.__indirect(this.bb_pos + offset), this.bb!) : null;
 }
 
+host():string|null
+host(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+host(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 30);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
+tid():bigint|null {
+  const offset = this.bb!.__offset(this.bb_pos, 32);
+  return offset ? this.bb!.readUint64(this.bb_pos + offset) : null;
+}
+
+thread():string|null
+thread(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+thread(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 34);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
 static startCode(builder:flatbuffers.Builder) {
-  builder.startObject(13);
+  builder.startObject(16);
 }
 
 static addAddress(builder:flatbuffers.Builder, address:bigint) {
@@ -386,6 +422,18 @@ static addDuring(builder:flatbuffers.Builder, duringOffset:flatbuffers.Offset) {
   builder.addFieldOffset(12, duringOffset, 0);
 }
 
+static addHost(builder:flatbuffers.Builder, hostOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(13, hostOffset, 0);
+}
+
+static addTid(builder:flatbuffers.Builder, tid:bigint) {
+  builder.addFieldInt64(14, tid, null);
+}
+
+static addThread(builder:flatbuffers.Builder, threadOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(15, threadOffset, 0);
+}
+
 static endCode(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
@@ -406,7 +454,10 @@ unpack(): CodeT {
     this.pid(),
     this.from(),
     this.until(),
-    (this.during() !== null ? this.during()!.unpack() : null)
+    (this.during() !== null ? this.during()!.unpack() : null),
+    this.host(),
+    this.tid(),
+    this.thread()
   );
 }
 
@@ -425,6 +476,9 @@ unpackTo(_o: CodeT): void {
   _o.from = this.from();
   _o.until = this.until();
   _o.during = (this.during() !== null ? this.during()!.unpack() : null);
+  _o.host = this.host();
+  _o.tid = this.tid();
+  _o.thread = this.thread();
 }
 }
 
@@ -442,7 +496,10 @@ constructor(
   public pid: number|null = null,
   public from: bigint|null = null,
   public until: bigint|null = null,
-  public during: ComponentRefT|null = null
+  public during: ComponentRefT|null = null,
+  public host: string|Uint8Array|null = null,
+  public tid: bigint|null = null,
+  public thread: string|Uint8Array|null = null
 ){}
 
 
@@ -454,6 +511,8 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const level = (this.level !== null ? builder.createString(this.level!) : 0);
   const component = (this.component !== null ? builder.createString(this.component!) : 0);
   const during = (this.during !== null ? this.during!.pack(builder) : 0);
+  const host = (this.host !== null ? builder.createString(this.host!) : 0);
+  const thread = (this.thread !== null ? builder.createString(this.thread!) : 0);
 
   Code.startCode(builder);
   if (this.address !== null)
@@ -475,6 +534,10 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   if (this.until !== null)
     Code.addUntil(builder, this.until);
   Code.addDuring(builder, during);
+  Code.addHost(builder, host);
+  if (this.tid !== null)
+    Code.addTid(builder, this.tid);
+  Code.addThread(builder, thread);
 
   return Code.endCode(builder);
 }
@@ -851,8 +914,35 @@ attributes(optionalEncoding?:any):string|Uint8Array|null {
   return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
 }
 
+plan():string|null
+plan(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+plan(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 30);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
+description():string|null
+description(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+description(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 32);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
+run(obj?:Run):Run|null {
+  const offset = this.bb!.__offset(this.bb_pos, 34);
+  return offset ? (obj || new Run()).__init(this.bb!.__indirect(this.bb_pos + offset), this.bb!) : null;
+}
+
+/**
+ * When the clock of its times read zero, in nanoseconds since 1970.
+ */
+clockZero():bigint|null {
+  const offset = this.bb!.__offset(this.bb_pos, 36);
+  return offset ? this.bb!.readUint64(this.bb_pos + offset) : null;
+}
+
 static startDictionary(builder:flatbuffers.Builder) {
-  builder.startObject(13);
+  builder.startObject(17);
 }
 
 static addVersion(builder:flatbuffers.Builder, version:number) {
@@ -1015,6 +1105,22 @@ static addAttributes(builder:flatbuffers.Builder, attributesOffset:flatbuffers.O
   builder.addFieldOffset(12, attributesOffset, 0);
 }
 
+static addPlan(builder:flatbuffers.Builder, planOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(13, planOffset, 0);
+}
+
+static addDescription(builder:flatbuffers.Builder, descriptionOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(14, descriptionOffset, 0);
+}
+
+static addRun(builder:flatbuffers.Builder, runOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(15, runOffset, 0);
+}
+
+static addClockZero(builder:flatbuffers.Builder, clockZero:bigint) {
+  builder.addFieldInt64(16, clockZero, null);
+}
+
 static endDictionary(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
@@ -1028,23 +1134,6 @@ static finishSizePrefixedDictionaryBuffer(builder:flatbuffers.Builder, offset:fl
   builder.finish(offset, 'TPDI', true);
 }
 
-static createDictionary(builder:flatbuffers.Builder, version:number, engineOffset:flatbuffers.Offset, nameOffset:flatbuffers.Offset, levelsOffset:flatbuffers.Offset, logsOffset:flatbuffers.Offset, codeOffset:flatbuffers.Offset, tagsOffset:flatbuffers.Offset, spansOffset:flatbuffers.Offset, sourcesOffset:flatbuffers.Offset, flowOffset:flatbuffers.Offset, accessesOffset:flatbuffers.Offset, regionsOffset:flatbuffers.Offset, attributesOffset:flatbuffers.Offset):flatbuffers.Offset {
-  Dictionary.startDictionary(builder);
-  Dictionary.addVersion(builder, version);
-  Dictionary.addEngine(builder, engineOffset);
-  Dictionary.addName(builder, nameOffset);
-  Dictionary.addLevels(builder, levelsOffset);
-  Dictionary.addLogs(builder, logsOffset);
-  Dictionary.addCode(builder, codeOffset);
-  Dictionary.addTags(builder, tagsOffset);
-  Dictionary.addSpans(builder, spansOffset);
-  Dictionary.addSources(builder, sourcesOffset);
-  Dictionary.addFlow(builder, flowOffset);
-  Dictionary.addAccesses(builder, accessesOffset);
-  Dictionary.addRegions(builder, regionsOffset);
-  Dictionary.addAttributes(builder, attributesOffset);
-  return Dictionary.endDictionary(builder);
-}
 
 unpack(): DictionaryT {
   return new DictionaryT(
@@ -1060,7 +1149,11 @@ unpack(): DictionaryT {
     this.bb!.createObjList<Flow, FlowT>(this.flow.bind(this), this.flowLength()),
     this.bb!.createObjList<Access, AccessT>(this.accesses.bind(this), this.accessesLength()),
     this.bb!.createObjList<Region, RegionT>(this.regions.bind(this), this.regionsLength()),
-    this.attributes()
+    this.attributes(),
+    this.plan(),
+    this.description(),
+    (this.run() !== null ? this.run()!.unpack() : null),
+    this.clockZero()
   );
 }
 
@@ -1079,6 +1172,10 @@ unpackTo(_o: DictionaryT): void {
   _o.accesses = this.bb!.createObjList<Access, AccessT>(this.accesses.bind(this), this.accessesLength());
   _o.regions = this.bb!.createObjList<Region, RegionT>(this.regions.bind(this), this.regionsLength());
   _o.attributes = this.attributes();
+  _o.plan = this.plan();
+  _o.description = this.description();
+  _o.run = (this.run() !== null ? this.run()!.unpack() : null);
+  _o.clockZero = this.clockZero();
 }
 }
 
@@ -1096,7 +1193,11 @@ constructor(
   public flow: (FlowT)[] = [],
   public accesses: (AccessT)[] = [],
   public regions: (RegionT)[] = [],
-  public attributes: string|Uint8Array|null = null
+  public attributes: string|Uint8Array|null = null,
+  public plan: string|Uint8Array|null = null,
+  public description: string|Uint8Array|null = null,
+  public run: RunT|null = null,
+  public clockZero: bigint|null = null
 ){}
 
 
@@ -1113,22 +1214,31 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const accesses = Dictionary.createAccessesVector(builder, builder.createObjectOffsetList(this.accesses));
   const regions = Dictionary.createRegionsVector(builder, builder.createObjectOffsetList(this.regions));
   const attributes = (this.attributes !== null ? builder.createString(this.attributes!) : 0);
+  const plan = (this.plan !== null ? builder.createString(this.plan!) : 0);
+  const description = (this.description !== null ? builder.createString(this.description!) : 0);
+  const run = (this.run !== null ? this.run!.pack(builder) : 0);
 
-  return Dictionary.createDictionary(builder,
-    this.version,
-    engine,
-    name,
-    levels,
-    logs,
-    code,
-    tags,
-    spans,
-    sources,
-    flow,
-    accesses,
-    regions,
-    attributes
-  );
+  Dictionary.startDictionary(builder);
+  Dictionary.addVersion(builder, this.version);
+  Dictionary.addEngine(builder, engine);
+  Dictionary.addName(builder, name);
+  Dictionary.addLevels(builder, levels);
+  Dictionary.addLogs(builder, logs);
+  Dictionary.addCode(builder, code);
+  Dictionary.addTags(builder, tags);
+  Dictionary.addSpans(builder, spans);
+  Dictionary.addSources(builder, sources);
+  Dictionary.addFlow(builder, flow);
+  Dictionary.addAccesses(builder, accesses);
+  Dictionary.addRegions(builder, regions);
+  Dictionary.addAttributes(builder, attributes);
+  Dictionary.addPlan(builder, plan);
+  Dictionary.addDescription(builder, description);
+  Dictionary.addRun(builder, run);
+  if (this.clockZero !== null)
+    Dictionary.addClockZero(builder, this.clockZero);
+
+  return Dictionary.endDictionary(builder);
 }
 }
 
@@ -1185,8 +1295,15 @@ until():bigint|null {
   return offset ? this.bb!.readUint64(this.bb_pos + offset) : null;
 }
 
+host():string|null
+host(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+host(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 16);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
 static startFlow(builder:flatbuffers.Builder) {
-  builder.startObject(6);
+  builder.startObject(7);
 }
 
 static addAddress(builder:flatbuffers.Builder, address:bigint) {
@@ -1225,12 +1342,16 @@ static addUntil(builder:flatbuffers.Builder, until:bigint) {
   builder.addFieldInt64(5, until, null);
 }
 
+static addHost(builder:flatbuffers.Builder, hostOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(6, hostOffset, 0);
+}
+
 static endFlow(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
 }
 
-static createFlow(builder:flatbuffers.Builder, address:bigint, size:bigint, targetsOffset:flatbuffers.Offset, pid:number|null, from:bigint|null, until:bigint|null):flatbuffers.Offset {
+static createFlow(builder:flatbuffers.Builder, address:bigint, size:bigint, targetsOffset:flatbuffers.Offset, pid:number|null, from:bigint|null, until:bigint|null, hostOffset:flatbuffers.Offset):flatbuffers.Offset {
   Flow.startFlow(builder);
   Flow.addAddress(builder, address);
   Flow.addSize(builder, size);
@@ -1241,6 +1362,7 @@ static createFlow(builder:flatbuffers.Builder, address:bigint, size:bigint, targ
     Flow.addFrom(builder, from);
   if (until !== null)
     Flow.addUntil(builder, until);
+  Flow.addHost(builder, hostOffset);
   return Flow.endFlow(builder);
 }
 
@@ -1251,7 +1373,8 @@ unpack(): FlowT {
     this.bb!.createObjList<FlowTarget, FlowTargetT>(this.targets.bind(this), this.targetsLength()),
     this.pid(),
     this.from(),
-    this.until()
+    this.until(),
+    this.host()
   );
 }
 
@@ -1263,6 +1386,7 @@ unpackTo(_o: FlowT): void {
   _o.pid = this.pid();
   _o.from = this.from();
   _o.until = this.until();
+  _o.host = this.host();
 }
 }
 
@@ -1273,12 +1397,14 @@ constructor(
   public targets: (FlowTargetT)[] = [],
   public pid: number|null = null,
   public from: bigint|null = null,
-  public until: bigint|null = null
+  public until: bigint|null = null,
+  public host: string|Uint8Array|null = null
 ){}
 
 
 pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const targets = Flow.createTargetsVector(builder, builder.createObjectOffsetList(this.targets));
+  const host = (this.host !== null ? builder.createString(this.host!) : 0);
 
   return Flow.createFlow(builder,
     this.address,
@@ -1286,7 +1412,8 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
     targets,
     this.pid,
     this.from,
-    this.until
+    this.until,
+    host
   );
 }
 }
@@ -1860,8 +1987,15 @@ until():bigint|null {
   return offset ? this.bb!.readUint64(this.bb_pos + offset) : null;
 }
 
+host():string|null
+host(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+host(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 16);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
 static startRegion(builder:flatbuffers.Builder) {
-  builder.startObject(6);
+  builder.startObject(7);
 }
 
 static addName(builder:flatbuffers.Builder, nameOffset:flatbuffers.Offset) {
@@ -1888,12 +2022,16 @@ static addUntil(builder:flatbuffers.Builder, until:bigint) {
   builder.addFieldInt64(5, until, null);
 }
 
+static addHost(builder:flatbuffers.Builder, hostOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(6, hostOffset, 0);
+}
+
 static endRegion(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
 }
 
-static createRegion(builder:flatbuffers.Builder, nameOffset:flatbuffers.Offset, address:bigint, size:bigint, pid:number|null, from:bigint|null, until:bigint|null):flatbuffers.Offset {
+static createRegion(builder:flatbuffers.Builder, nameOffset:flatbuffers.Offset, address:bigint, size:bigint, pid:number|null, from:bigint|null, until:bigint|null, hostOffset:flatbuffers.Offset):flatbuffers.Offset {
   Region.startRegion(builder);
   Region.addName(builder, nameOffset);
   Region.addAddress(builder, address);
@@ -1904,6 +2042,7 @@ static createRegion(builder:flatbuffers.Builder, nameOffset:flatbuffers.Offset, 
     Region.addFrom(builder, from);
   if (until !== null)
     Region.addUntil(builder, until);
+  Region.addHost(builder, hostOffset);
   return Region.endRegion(builder);
 }
 
@@ -1914,7 +2053,8 @@ unpack(): RegionT {
     this.size(),
     this.pid(),
     this.from(),
-    this.until()
+    this.until(),
+    this.host()
   );
 }
 
@@ -1926,6 +2066,7 @@ unpackTo(_o: RegionT): void {
   _o.pid = this.pid();
   _o.from = this.from();
   _o.until = this.until();
+  _o.host = this.host();
 }
 }
 
@@ -1936,12 +2077,14 @@ constructor(
   public size: bigint = BigInt('0'),
   public pid: number|null = null,
   public from: bigint|null = null,
-  public until: bigint|null = null
+  public until: bigint|null = null,
+  public host: string|Uint8Array|null = null
 ){}
 
 
 pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const name = (this.name !== null ? builder.createString(this.name!) : 0);
+  const host = (this.host !== null ? builder.createString(this.host!) : 0);
 
   return Region.createRegion(builder,
     name,
@@ -1949,7 +2092,169 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
     this.size,
     this.pid,
     this.from,
-    this.until
+    this.until,
+    host
+  );
+}
+}
+
+export class Run implements flatbuffers.IUnpackableObject<RunT> {
+  bb: flatbuffers.ByteBuffer|null = null;
+  bb_pos = 0;
+  __init(i:number, bb:flatbuffers.ByteBuffer):Run {
+  this.bb_pos = i;
+  this.bb = bb;
+  return this;
+}
+
+static getRootAsRun(bb:flatbuffers.ByteBuffer, obj?:Run):Run {
+  return (obj || new Run()).__init(bb.readInt32(bb.position()) + bb.position(), bb);
+}
+
+static getSizePrefixedRootAsRun(bb:flatbuffers.ByteBuffer, obj?:Run):Run {
+  bb.setPosition(bb.position() + flatbuffers.SIZE_PREFIX_LENGTH);
+  return (obj || new Run()).__init(bb.readInt32(bb.position()) + bb.position(), bb);
+}
+
+id():string|null
+id(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+id(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 4);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
+from():bigint|null {
+  const offset = this.bb!.__offset(this.bb_pos, 6);
+  return offset ? this.bb!.readUint64(this.bb_pos + offset) : null;
+}
+
+until():bigint|null {
+  const offset = this.bb!.__offset(this.bb_pos, 8);
+  return offset ? this.bb!.readUint64(this.bb_pos + offset) : null;
+}
+
+cpu():number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 10);
+  return offset ? this.bb!.readFloat64(this.bb_pos + offset) : null;
+}
+
+waiting():number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 12);
+  return offset ? this.bb!.readFloat64(this.bb_pos + offset) : null;
+}
+
+elapsed():number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 14);
+  return offset ? this.bb!.readFloat64(this.bb_pos + offset) : null;
+}
+
+count():number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 16);
+  return offset ? this.bb!.readFloat64(this.bb_pos + offset) : null;
+}
+
+static startRun(builder:flatbuffers.Builder) {
+  builder.startObject(7);
+}
+
+static addId(builder:flatbuffers.Builder, idOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(0, idOffset, 0);
+}
+
+static addFrom(builder:flatbuffers.Builder, from:bigint) {
+  builder.addFieldInt64(1, from, null);
+}
+
+static addUntil(builder:flatbuffers.Builder, until:bigint) {
+  builder.addFieldInt64(2, until, null);
+}
+
+static addCpu(builder:flatbuffers.Builder, cpu:number) {
+  builder.addFieldFloat64(3, cpu, null);
+}
+
+static addWaiting(builder:flatbuffers.Builder, waiting:number) {
+  builder.addFieldFloat64(4, waiting, null);
+}
+
+static addElapsed(builder:flatbuffers.Builder, elapsed:number) {
+  builder.addFieldFloat64(5, elapsed, null);
+}
+
+static addCount(builder:flatbuffers.Builder, count:number) {
+  builder.addFieldFloat64(6, count, null);
+}
+
+static endRun(builder:flatbuffers.Builder):flatbuffers.Offset {
+  const offset = builder.endObject();
+  return offset;
+}
+
+static createRun(builder:flatbuffers.Builder, idOffset:flatbuffers.Offset, from:bigint|null, until:bigint|null, cpu:number|null, waiting:number|null, elapsed:number|null, count:number|null):flatbuffers.Offset {
+  Run.startRun(builder);
+  Run.addId(builder, idOffset);
+  if (from !== null)
+    Run.addFrom(builder, from);
+  if (until !== null)
+    Run.addUntil(builder, until);
+  if (cpu !== null)
+    Run.addCpu(builder, cpu);
+  if (waiting !== null)
+    Run.addWaiting(builder, waiting);
+  if (elapsed !== null)
+    Run.addElapsed(builder, elapsed);
+  if (count !== null)
+    Run.addCount(builder, count);
+  return Run.endRun(builder);
+}
+
+unpack(): RunT {
+  return new RunT(
+    this.id(),
+    this.from(),
+    this.until(),
+    this.cpu(),
+    this.waiting(),
+    this.elapsed(),
+    this.count()
+  );
+}
+
+
+unpackTo(_o: RunT): void {
+  _o.id = this.id();
+  _o.from = this.from();
+  _o.until = this.until();
+  _o.cpu = this.cpu();
+  _o.waiting = this.waiting();
+  _o.elapsed = this.elapsed();
+  _o.count = this.count();
+}
+}
+
+export class RunT implements flatbuffers.IGeneratedObject {
+constructor(
+  public id: string|Uint8Array|null = null,
+  public from: bigint|null = null,
+  public until: bigint|null = null,
+  public cpu: number|null = null,
+  public waiting: number|null = null,
+  public elapsed: number|null = null,
+  public count: number|null = null
+){}
+
+
+pack(builder:flatbuffers.Builder): flatbuffers.Offset {
+  const id = (this.id !== null ? builder.createString(this.id!) : 0);
+
+  return Run.createRun(builder,
+    id,
+    this.from,
+    this.until,
+    this.cpu,
+    this.waiting,
+    this.elapsed,
+    this.count
   );
 }
 }
@@ -2094,8 +2399,15 @@ until():bigint {
   return offset ? this.bb!.readUint64(this.bb_pos + offset) : BigInt('0');
 }
 
+host():string|null
+host(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+host(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 16);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
 static startSpan(builder:flatbuffers.Builder) {
-  builder.startObject(6);
+  builder.startObject(7);
 }
 
 static addLevel(builder:flatbuffers.Builder, levelOffset:flatbuffers.Offset) {
@@ -2122,12 +2434,16 @@ static addUntil(builder:flatbuffers.Builder, until:bigint) {
   builder.addFieldInt64(5, until, BigInt('0'));
 }
 
+static addHost(builder:flatbuffers.Builder, hostOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(6, hostOffset, 0);
+}
+
 static endSpan(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
 }
 
-static createSpan(builder:flatbuffers.Builder, levelOffset:flatbuffers.Offset, componentOffset:flatbuffers.Offset, pid:number|null, tid:bigint|null, from:bigint, until:bigint):flatbuffers.Offset {
+static createSpan(builder:flatbuffers.Builder, levelOffset:flatbuffers.Offset, componentOffset:flatbuffers.Offset, pid:number|null, tid:bigint|null, from:bigint, until:bigint, hostOffset:flatbuffers.Offset):flatbuffers.Offset {
   Span.startSpan(builder);
   Span.addLevel(builder, levelOffset);
   Span.addComponent(builder, componentOffset);
@@ -2137,6 +2453,7 @@ static createSpan(builder:flatbuffers.Builder, levelOffset:flatbuffers.Offset, c
     Span.addTid(builder, tid);
   Span.addFrom(builder, from);
   Span.addUntil(builder, until);
+  Span.addHost(builder, hostOffset);
   return Span.endSpan(builder);
 }
 
@@ -2147,7 +2464,8 @@ unpack(): SpanT {
     this.pid(),
     this.tid(),
     this.from(),
-    this.until()
+    this.until(),
+    this.host()
   );
 }
 
@@ -2159,6 +2477,7 @@ unpackTo(_o: SpanT): void {
   _o.tid = this.tid();
   _o.from = this.from();
   _o.until = this.until();
+  _o.host = this.host();
 }
 }
 
@@ -2169,13 +2488,15 @@ constructor(
   public pid: number|null = null,
   public tid: bigint|null = null,
   public from: bigint = BigInt('0'),
-  public until: bigint = BigInt('0')
+  public until: bigint = BigInt('0'),
+  public host: string|Uint8Array|null = null
 ){}
 
 
 pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const level = (this.level !== null ? builder.createString(this.level!) : 0);
   const component = (this.component !== null ? builder.createString(this.component!) : 0);
+  const host = (this.host !== null ? builder.createString(this.host!) : 0);
 
   return Span.createSpan(builder,
     level,
@@ -2183,7 +2504,8 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
     this.pid,
     this.tid,
     this.from,
-    this.until
+    this.until,
+    host
   );
 }
 }
@@ -2260,8 +2582,15 @@ until():bigint|null {
   return offset ? this.bb!.readUint64(this.bb_pos + offset) : null;
 }
 
+host():string|null
+host(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+host(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 22);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
 static startTag(builder:flatbuffers.Builder) {
-  builder.startObject(9);
+  builder.startObject(10);
 }
 
 static addLevel(builder:flatbuffers.Builder, levelOffset:flatbuffers.Offset) {
@@ -2312,6 +2641,10 @@ static addUntil(builder:flatbuffers.Builder, until:bigint) {
   builder.addFieldInt64(8, until, null);
 }
 
+static addHost(builder:flatbuffers.Builder, hostOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(9, hostOffset, 0);
+}
+
 static endTag(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
@@ -2328,7 +2661,8 @@ unpack(): TagT {
     this.bb!.createObjList<TagValue, TagValueT>(this.values.bind(this), this.valuesLength()),
     this.pid(),
     this.from(),
-    this.until()
+    this.until(),
+    this.host()
   );
 }
 
@@ -2343,6 +2677,7 @@ unpackTo(_o: TagT): void {
   _o.pid = this.pid();
   _o.from = this.from();
   _o.until = this.until();
+  _o.host = this.host();
 }
 }
 
@@ -2356,7 +2691,8 @@ constructor(
   public values: (TagValueT)[] = [],
   public pid: number|null = null,
   public from: bigint|null = null,
-  public until: bigint|null = null
+  public until: bigint|null = null,
+  public host: string|Uint8Array|null = null
 ){}
 
 
@@ -2365,6 +2701,7 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const register = (this.register !== null ? builder.createString(this.register!) : 0);
   const guard = (this.guard !== null ? this.guard!.pack(builder) : 0);
   const values = Tag.createValuesVector(builder, builder.createObjectOffsetList(this.values));
+  const host = (this.host !== null ? builder.createString(this.host!) : 0);
 
   Tag.startTag(builder);
   Tag.addLevel(builder, level);
@@ -2379,6 +2716,7 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
     Tag.addFrom(builder, this.from);
   if (this.until !== null)
     Tag.addUntil(builder, this.until);
+  Tag.addHost(builder, host);
 
   return Tag.endTag(builder);
 }

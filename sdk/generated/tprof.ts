@@ -2,6 +2,94 @@
 import * as flatbuffers from 'flatbuffers';
 
 /**
+ * A kind of event in the original file that was not read as samples.
+ */
+export class Skipped implements flatbuffers.IUnpackableObject<SkippedT> {
+  bb: flatbuffers.ByteBuffer|null = null;
+  bb_pos = 0;
+  __init(i:number, bb:flatbuffers.ByteBuffer):Skipped {
+  this.bb_pos = i;
+  this.bb = bb;
+  return this;
+}
+
+static getRootAsSkipped(bb:flatbuffers.ByteBuffer, obj?:Skipped):Skipped {
+  return (obj || new Skipped()).__init(bb.readInt32(bb.position()) + bb.position(), bb);
+}
+
+static getSizePrefixedRootAsSkipped(bb:flatbuffers.ByteBuffer, obj?:Skipped):Skipped {
+  bb.setPosition(bb.position() + flatbuffers.SIZE_PREFIX_LENGTH);
+  return (obj || new Skipped()).__init(bb.readInt32(bb.position()) + bb.position(), bb);
+}
+
+name():string|null
+name(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+name(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 4);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
+count():number {
+  const offset = this.bb!.__offset(this.bb_pos, 6);
+  return offset ? this.bb!.readFloat64(this.bb_pos + offset) : 0.0;
+}
+
+static startSkipped(builder:flatbuffers.Builder) {
+  builder.startObject(2);
+}
+
+static addName(builder:flatbuffers.Builder, nameOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(0, nameOffset, 0);
+}
+
+static addCount(builder:flatbuffers.Builder, count:number) {
+  builder.addFieldFloat64(1, count, 0.0);
+}
+
+static endSkipped(builder:flatbuffers.Builder):flatbuffers.Offset {
+  const offset = builder.endObject();
+  return offset;
+}
+
+static createSkipped(builder:flatbuffers.Builder, nameOffset:flatbuffers.Offset, count:number):flatbuffers.Offset {
+  Skipped.startSkipped(builder);
+  Skipped.addName(builder, nameOffset);
+  Skipped.addCount(builder, count);
+  return Skipped.endSkipped(builder);
+}
+
+unpack(): SkippedT {
+  return new SkippedT(
+    this.name(),
+    this.count()
+  );
+}
+
+
+unpackTo(_o: SkippedT): void {
+  _o.name = this.name();
+  _o.count = this.count();
+}
+}
+
+export class SkippedT implements flatbuffers.IGeneratedObject {
+constructor(
+  public name: string|Uint8Array|null = null,
+  public count: number = 0.0
+){}
+
+
+pack(builder:flatbuffers.Builder): flatbuffers.Offset {
+  const name = (this.name !== null ? builder.createString(this.name!) : 0);
+
+  return Skipped.createSkipped(builder,
+    name,
+    this.count
+  );
+}
+}
+
+/**
  * One column, split into byte planes, which compress far better than whole values.
  */
 export class Column implements flatbuffers.IUnpackableObject<ColumnT> {
@@ -23,7 +111,7 @@ static getSizePrefixedRootAsColumn(bb:flatbuffers.ByteBuffer, obj?:Column):Colum
 }
 
 /**
- * event (ushort); thread, location, stack (int); period, count, weight (double); hasRegisters (ubyte);
+ * event (ushort); thread, location, stack, labels (int); period, count, weight (double); hasRegisters (ubyte);
  * dataAddress, "register NAME" (ulong); time (double, whole nanoseconds since the row before).
  */
 name():string|null
@@ -176,6 +264,131 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
 }
 }
 
+/**
+ * The labels of a sample: as many values as keys.
+ */
+export class LabelSet implements flatbuffers.IUnpackableObject<LabelSetT> {
+  bb: flatbuffers.ByteBuffer|null = null;
+  bb_pos = 0;
+  __init(i:number, bb:flatbuffers.ByteBuffer):LabelSet {
+  this.bb_pos = i;
+  this.bb = bb;
+  return this;
+}
+
+static getRootAsLabelSet(bb:flatbuffers.ByteBuffer, obj?:LabelSet):LabelSet {
+  return (obj || new LabelSet()).__init(bb.readInt32(bb.position()) + bb.position(), bb);
+}
+
+static getSizePrefixedRootAsLabelSet(bb:flatbuffers.ByteBuffer, obj?:LabelSet):LabelSet {
+  bb.setPosition(bb.position() + flatbuffers.SIZE_PREFIX_LENGTH);
+  return (obj || new LabelSet()).__init(bb.readInt32(bb.position()) + bb.position(), bb);
+}
+
+keys(index: number):string
+keys(index: number,optionalEncoding:flatbuffers.Encoding):string|Uint8Array
+keys(index: number,optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 4);
+  return offset ? this.bb!.__string(this.bb!.__vector(this.bb_pos + offset) + index * 4, optionalEncoding) : null;
+}
+
+keysLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 4);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
+values(index: number):string
+values(index: number,optionalEncoding:flatbuffers.Encoding):string|Uint8Array
+values(index: number,optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 6);
+  return offset ? this.bb!.__string(this.bb!.__vector(this.bb_pos + offset) + index * 4, optionalEncoding) : null;
+}
+
+valuesLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 6);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
+static startLabelSet(builder:flatbuffers.Builder) {
+  builder.startObject(2);
+}
+
+static addKeys(builder:flatbuffers.Builder, keysOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(0, keysOffset, 0);
+}
+
+static createKeysVector(builder:flatbuffers.Builder, data:flatbuffers.Offset[]):flatbuffers.Offset {
+  builder.startVector(4, data.length, 4);
+  for (let i = data.length - 1; i >= 0; i--) {
+    builder.addOffset(data[i]!);
+  }
+  return builder.endVector();
+}
+
+static startKeysVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(4, numElems, 4);
+}
+
+static addValues(builder:flatbuffers.Builder, valuesOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(1, valuesOffset, 0);
+}
+
+static createValuesVector(builder:flatbuffers.Builder, data:flatbuffers.Offset[]):flatbuffers.Offset {
+  builder.startVector(4, data.length, 4);
+  for (let i = data.length - 1; i >= 0; i--) {
+    builder.addOffset(data[i]!);
+  }
+  return builder.endVector();
+}
+
+static startValuesVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(4, numElems, 4);
+}
+
+static endLabelSet(builder:flatbuffers.Builder):flatbuffers.Offset {
+  const offset = builder.endObject();
+  return offset;
+}
+
+static createLabelSet(builder:flatbuffers.Builder, keysOffset:flatbuffers.Offset, valuesOffset:flatbuffers.Offset):flatbuffers.Offset {
+  LabelSet.startLabelSet(builder);
+  LabelSet.addKeys(builder, keysOffset);
+  LabelSet.addValues(builder, valuesOffset);
+  return LabelSet.endLabelSet(builder);
+}
+
+unpack(): LabelSetT {
+  return new LabelSetT(
+    this.bb!.createScalarList<string>(this.keys.bind(this), this.keysLength()),
+    this.bb!.createScalarList<string>(this.values.bind(this), this.valuesLength())
+  );
+}
+
+
+unpackTo(_o: LabelSetT): void {
+  _o.keys = this.bb!.createScalarList<string>(this.keys.bind(this), this.keysLength());
+  _o.values = this.bb!.createScalarList<string>(this.values.bind(this), this.valuesLength());
+}
+}
+
+export class LabelSetT implements flatbuffers.IGeneratedObject {
+constructor(
+  public keys: (string)[] = [],
+  public values: (string)[] = []
+){}
+
+
+pack(builder:flatbuffers.Builder): flatbuffers.Offset {
+  const keys = LabelSet.createKeysVector(builder, builder.createObjectOffsetList(this.keys));
+  const values = LabelSet.createValuesVector(builder, builder.createObjectOffsetList(this.values));
+
+  return LabelSet.createLabelSet(builder,
+    keys,
+    values
+  );
+}
+}
+
 export class Event implements flatbuffers.IUnpackableObject<EventT> {
   bb: flatbuffers.ByteBuffer|null = null;
   bb_pos = 0;
@@ -213,8 +426,52 @@ precise():boolean|null {
   return offset ? !!this.bb!.readInt8(this.bb_pos + offset) : null;
 }
 
+/**
+ * "cpu-time", "wall-time", "allocation", "lock" or "count".
+ */
+kind():string|null
+kind(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+kind(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 10);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
+/**
+ * The name of the event that is the sum of this one and others.
+ */
+partOf():string|null
+partOf(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+partOf(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 12);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
+/**
+ * The weight of one real sample, where counts are no numbers of samples.
+ */
+grain():number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 14);
+  return offset ? this.bb!.readFloat64(this.bb_pos + offset) : null;
+}
+
+/**
+ * Its counter was read in the samples of another event, so its rows are no further samples.
+ */
+isReadAlong():boolean|null {
+  const offset = this.bb!.__offset(this.bb_pos, 16);
+  return offset ? !!this.bb!.readInt8(this.bb_pos + offset) : null;
+}
+
+/**
+ * By how much one component's time varies against the others' between runs, where that is more than usual.
+ */
+drift():number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 18);
+  return offset ? this.bb!.readFloat64(this.bb_pos + offset) : null;
+}
+
 static startEvent(builder:flatbuffers.Builder) {
-  builder.startObject(3);
+  builder.startObject(8);
 }
 
 static addName(builder:flatbuffers.Builder, nameOffset:flatbuffers.Offset) {
@@ -229,17 +486,45 @@ static addPrecise(builder:flatbuffers.Builder, precise:boolean) {
   builder.addFieldInt8(2, +precise, null);
 }
 
+static addKind(builder:flatbuffers.Builder, kindOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(3, kindOffset, 0);
+}
+
+static addPartOf(builder:flatbuffers.Builder, partOfOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(4, partOfOffset, 0);
+}
+
+static addGrain(builder:flatbuffers.Builder, grain:number) {
+  builder.addFieldFloat64(5, grain, null);
+}
+
+static addIsReadAlong(builder:flatbuffers.Builder, isReadAlong:boolean) {
+  builder.addFieldInt8(6, +isReadAlong, null);
+}
+
+static addDrift(builder:flatbuffers.Builder, drift:number) {
+  builder.addFieldFloat64(7, drift, null);
+}
+
 static endEvent(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
 }
 
-static createEvent(builder:flatbuffers.Builder, nameOffset:flatbuffers.Offset, unitOffset:flatbuffers.Offset, precise:boolean|null):flatbuffers.Offset {
+static createEvent(builder:flatbuffers.Builder, nameOffset:flatbuffers.Offset, unitOffset:flatbuffers.Offset, precise:boolean|null, kindOffset:flatbuffers.Offset, partOfOffset:flatbuffers.Offset, grain:number|null, isReadAlong:boolean|null, drift:number|null):flatbuffers.Offset {
   Event.startEvent(builder);
   Event.addName(builder, nameOffset);
   Event.addUnit(builder, unitOffset);
   if (precise !== null)
     Event.addPrecise(builder, precise);
+  Event.addKind(builder, kindOffset);
+  Event.addPartOf(builder, partOfOffset);
+  if (grain !== null)
+    Event.addGrain(builder, grain);
+  if (isReadAlong !== null)
+    Event.addIsReadAlong(builder, isReadAlong);
+  if (drift !== null)
+    Event.addDrift(builder, drift);
   return Event.endEvent(builder);
 }
 
@@ -247,7 +532,12 @@ unpack(): EventT {
   return new EventT(
     this.name(),
     this.unit(),
-    this.precise()
+    this.precise(),
+    this.kind(),
+    this.partOf(),
+    this.grain(),
+    this.isReadAlong(),
+    this.drift()
   );
 }
 
@@ -256,6 +546,11 @@ unpackTo(_o: EventT): void {
   _o.name = this.name();
   _o.unit = this.unit();
   _o.precise = this.precise();
+  _o.kind = this.kind();
+  _o.partOf = this.partOf();
+  _o.grain = this.grain();
+  _o.isReadAlong = this.isReadAlong();
+  _o.drift = this.drift();
 }
 }
 
@@ -263,18 +558,30 @@ export class EventT implements flatbuffers.IGeneratedObject {
 constructor(
   public name: string|Uint8Array|null = null,
   public unit: string|Uint8Array|null = null,
-  public precise: boolean|null = null
+  public precise: boolean|null = null,
+  public kind: string|Uint8Array|null = null,
+  public partOf: string|Uint8Array|null = null,
+  public grain: number|null = null,
+  public isReadAlong: boolean|null = null,
+  public drift: number|null = null
 ){}
 
 
 pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const name = (this.name !== null ? builder.createString(this.name!) : 0);
   const unit = (this.unit !== null ? builder.createString(this.unit!) : 0);
+  const kind = (this.kind !== null ? builder.createString(this.kind!) : 0);
+  const partOf = (this.partOf !== null ? builder.createString(this.partOf!) : 0);
 
   return Event.createEvent(builder,
     name,
     unit,
-    this.precise
+    this.precise,
+    kind,
+    partOf,
+    this.grain,
+    this.isReadAlong,
+    this.drift
   );
 }
 }
@@ -358,8 +665,34 @@ warningsLength():number {
   return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
 }
 
+/**
+ * Nanoseconds that the system billed to all that was sampled.
+ */
+cpuTime():number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 20);
+  return offset ? this.bb!.readFloat64(this.bb_pos + offset) : null;
+}
+
+skipped(index: number, obj?:Skipped):Skipped|null {
+  const offset = this.bb!.__offset(this.bb_pos, 22);
+  return offset ? (obj || new Skipped()).__init(this.bb!.__indirect(this.bb!.__vector(this.bb_pos + offset) + index * 4), this.bb!) : null;
+}
+
+skippedLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 22);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
+/**
+ * For how many nanoseconds it was recorded.
+ */
+elapsed():number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 24);
+  return offset ? this.bb!.readFloat64(this.bb_pos + offset) : null;
+}
+
 static startFacts(builder:flatbuffers.Builder) {
-  builder.startObject(8);
+  builder.startObject(11);
 }
 
 static addOrigin(builder:flatbuffers.Builder, origin:bigint) {
@@ -406,12 +739,36 @@ static startWarningsVector(builder:flatbuffers.Builder, numElems:number) {
   builder.startVector(4, numElems, 4);
 }
 
+static addCpuTime(builder:flatbuffers.Builder, cpuTime:number) {
+  builder.addFieldFloat64(8, cpuTime, null);
+}
+
+static addSkipped(builder:flatbuffers.Builder, skippedOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(9, skippedOffset, 0);
+}
+
+static createSkippedVector(builder:flatbuffers.Builder, data:flatbuffers.Offset[]):flatbuffers.Offset {
+  builder.startVector(4, data.length, 4);
+  for (let i = data.length - 1; i >= 0; i--) {
+    builder.addOffset(data[i]!);
+  }
+  return builder.endVector();
+}
+
+static startSkippedVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(4, numElems, 4);
+}
+
+static addElapsed(builder:flatbuffers.Builder, elapsed:number) {
+  builder.addFieldFloat64(10, elapsed, null);
+}
+
 static endFacts(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
 }
 
-static createFacts(builder:flatbuffers.Builder, origin:bigint, clockOffset:flatbuffers.Offset, lost:number, samplerOffset:flatbuffers.Offset, frequency:number|null, hostOffset:flatbuffers.Offset, commandOffset:flatbuffers.Offset, warningsOffset:flatbuffers.Offset):flatbuffers.Offset {
+static createFacts(builder:flatbuffers.Builder, origin:bigint, clockOffset:flatbuffers.Offset, lost:number, samplerOffset:flatbuffers.Offset, frequency:number|null, hostOffset:flatbuffers.Offset, commandOffset:flatbuffers.Offset, warningsOffset:flatbuffers.Offset, cpuTime:number|null, skippedOffset:flatbuffers.Offset, elapsed:number|null):flatbuffers.Offset {
   Facts.startFacts(builder);
   Facts.addOrigin(builder, origin);
   Facts.addClock(builder, clockOffset);
@@ -422,6 +779,11 @@ static createFacts(builder:flatbuffers.Builder, origin:bigint, clockOffset:flatb
   Facts.addHost(builder, hostOffset);
   Facts.addCommand(builder, commandOffset);
   Facts.addWarnings(builder, warningsOffset);
+  if (cpuTime !== null)
+    Facts.addCpuTime(builder, cpuTime);
+  Facts.addSkipped(builder, skippedOffset);
+  if (elapsed !== null)
+    Facts.addElapsed(builder, elapsed);
   return Facts.endFacts(builder);
 }
 
@@ -434,7 +796,10 @@ unpack(): FactsT {
     this.frequency(),
     this.host(),
     this.command(),
-    this.bb!.createScalarList<string>(this.warnings.bind(this), this.warningsLength())
+    this.bb!.createScalarList<string>(this.warnings.bind(this), this.warningsLength()),
+    this.cpuTime(),
+    this.bb!.createObjList<Skipped, SkippedT>(this.skipped.bind(this), this.skippedLength()),
+    this.elapsed()
   );
 }
 
@@ -448,6 +813,9 @@ unpackTo(_o: FactsT): void {
   _o.host = this.host();
   _o.command = this.command();
   _o.warnings = this.bb!.createScalarList<string>(this.warnings.bind(this), this.warningsLength());
+  _o.cpuTime = this.cpuTime();
+  _o.skipped = this.bb!.createObjList<Skipped, SkippedT>(this.skipped.bind(this), this.skippedLength());
+  _o.elapsed = this.elapsed();
 }
 }
 
@@ -460,7 +828,10 @@ constructor(
   public frequency: number|null = null,
   public host: string|Uint8Array|null = null,
   public command: string|Uint8Array|null = null,
-  public warnings: (string)[] = []
+  public warnings: (string)[] = [],
+  public cpuTime: number|null = null,
+  public skipped: (SkippedT)[] = [],
+  public elapsed: number|null = null
 ){}
 
 
@@ -470,6 +841,7 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const host = (this.host !== null ? builder.createString(this.host!) : 0);
   const command = (this.command !== null ? builder.createString(this.command!) : 0);
   const warnings = Facts.createWarningsVector(builder, builder.createObjectOffsetList(this.warnings));
+  const skipped = Facts.createSkippedVector(builder, builder.createObjectOffsetList(this.skipped));
 
   return Facts.createFacts(builder,
     this.origin,
@@ -479,7 +851,10 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
     this.frequency,
     host,
     command,
-    warnings
+    warnings,
+    this.cpuTime,
+    skipped,
+    this.elapsed
   );
 }
 }
@@ -1037,8 +1412,18 @@ stackLocationsArray():Int32Array|null {
   return offset ? new Int32Array(this.bb!.bytes().buffer, this.bb!.bytes().byteOffset + this.bb!.__vector(this.bb_pos + offset), this.bb!.__vector_len(this.bb_pos + offset)) : null;
 }
 
+labelSets(index: number, obj?:LabelSet):LabelSet|null {
+  const offset = this.bb!.__offset(this.bb_pos, 14);
+  return offset ? (obj || new LabelSet()).__init(this.bb!.__indirect(this.bb!.__vector(this.bb_pos + offset) + index * 4), this.bb!) : null;
+}
+
+labelSetsLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 14);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
 static startTables(builder:flatbuffers.Builder) {
-  builder.startObject(5);
+  builder.startObject(6);
 }
 
 static addEvents(builder:flatbuffers.Builder, eventsOffset:flatbuffers.Offset) {
@@ -1131,18 +1516,35 @@ static startStackLocationsVector(builder:flatbuffers.Builder, numElems:number) {
   builder.startVector(4, numElems, 4);
 }
 
+static addLabelSets(builder:flatbuffers.Builder, labelSetsOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(5, labelSetsOffset, 0);
+}
+
+static createLabelSetsVector(builder:flatbuffers.Builder, data:flatbuffers.Offset[]):flatbuffers.Offset {
+  builder.startVector(4, data.length, 4);
+  for (let i = data.length - 1; i >= 0; i--) {
+    builder.addOffset(data[i]!);
+  }
+  return builder.endVector();
+}
+
+static startLabelSetsVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(4, numElems, 4);
+}
+
 static endTables(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
 }
 
-static createTables(builder:flatbuffers.Builder, eventsOffset:flatbuffers.Offset, threadsOffset:flatbuffers.Offset, locationsOffset:flatbuffers.Offset, stackParentsOffset:flatbuffers.Offset, stackLocationsOffset:flatbuffers.Offset):flatbuffers.Offset {
+static createTables(builder:flatbuffers.Builder, eventsOffset:flatbuffers.Offset, threadsOffset:flatbuffers.Offset, locationsOffset:flatbuffers.Offset, stackParentsOffset:flatbuffers.Offset, stackLocationsOffset:flatbuffers.Offset, labelSetsOffset:flatbuffers.Offset):flatbuffers.Offset {
   Tables.startTables(builder);
   Tables.addEvents(builder, eventsOffset);
   Tables.addThreads(builder, threadsOffset);
   Tables.addLocations(builder, locationsOffset);
   Tables.addStackParents(builder, stackParentsOffset);
   Tables.addStackLocations(builder, stackLocationsOffset);
+  Tables.addLabelSets(builder, labelSetsOffset);
   return Tables.endTables(builder);
 }
 
@@ -1152,7 +1554,8 @@ unpack(): TablesT {
     this.bb!.createObjList<Thread, ThreadT>(this.threads.bind(this), this.threadsLength()),
     this.bb!.createObjList<Location, LocationT>(this.locations.bind(this), this.locationsLength()),
     this.bb!.createScalarList<number>(this.stackParents.bind(this), this.stackParentsLength()),
-    this.bb!.createScalarList<number>(this.stackLocations.bind(this), this.stackLocationsLength())
+    this.bb!.createScalarList<number>(this.stackLocations.bind(this), this.stackLocationsLength()),
+    this.bb!.createObjList<LabelSet, LabelSetT>(this.labelSets.bind(this), this.labelSetsLength())
   );
 }
 
@@ -1163,6 +1566,7 @@ unpackTo(_o: TablesT): void {
   _o.locations = this.bb!.createObjList<Location, LocationT>(this.locations.bind(this), this.locationsLength());
   _o.stackParents = this.bb!.createScalarList<number>(this.stackParents.bind(this), this.stackParentsLength());
   _o.stackLocations = this.bb!.createScalarList<number>(this.stackLocations.bind(this), this.stackLocationsLength());
+  _o.labelSets = this.bb!.createObjList<LabelSet, LabelSetT>(this.labelSets.bind(this), this.labelSetsLength());
 }
 }
 
@@ -1172,7 +1576,8 @@ constructor(
   public threads: (ThreadT)[] = [],
   public locations: (LocationT)[] = [],
   public stackParents: (number)[] = [],
-  public stackLocations: (number)[] = []
+  public stackLocations: (number)[] = [],
+  public labelSets: (LabelSetT)[] = []
 ){}
 
 
@@ -1182,13 +1587,15 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const locations = Tables.createLocationsVector(builder, builder.createObjectOffsetList(this.locations));
   const stackParents = Tables.createStackParentsVector(builder, this.stackParents);
   const stackLocations = Tables.createStackLocationsVector(builder, this.stackLocations);
+  const labelSets = Tables.createLabelSetsVector(builder, builder.createObjectOffsetList(this.labelSets));
 
   return Tables.createTables(builder,
     events,
     threads,
     locations,
     stackParents,
-    stackLocations
+    stackLocations,
+    labelSets
   );
 }
 }
@@ -1235,8 +1642,15 @@ process(optionalEncoding?:any):string|Uint8Array|null {
   return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
 }
 
+host():string|null
+host(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+host(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 12);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
 static startThread(builder:flatbuffers.Builder) {
-  builder.startObject(4);
+  builder.startObject(5);
 }
 
 static addPid(builder:flatbuffers.Builder, pid:number) {
@@ -1255,12 +1669,16 @@ static addProcess(builder:flatbuffers.Builder, processOffset:flatbuffers.Offset)
   builder.addFieldOffset(3, processOffset, 0);
 }
 
+static addHost(builder:flatbuffers.Builder, hostOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(4, hostOffset, 0);
+}
+
 static endThread(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
 }
 
-static createThread(builder:flatbuffers.Builder, pid:number|null, tid:number|null, nameOffset:flatbuffers.Offset, processOffset:flatbuffers.Offset):flatbuffers.Offset {
+static createThread(builder:flatbuffers.Builder, pid:number|null, tid:number|null, nameOffset:flatbuffers.Offset, processOffset:flatbuffers.Offset, hostOffset:flatbuffers.Offset):flatbuffers.Offset {
   Thread.startThread(builder);
   if (pid !== null)
     Thread.addPid(builder, pid);
@@ -1268,6 +1686,7 @@ static createThread(builder:flatbuffers.Builder, pid:number|null, tid:number|nul
     Thread.addTid(builder, tid);
   Thread.addName(builder, nameOffset);
   Thread.addProcess(builder, processOffset);
+  Thread.addHost(builder, hostOffset);
   return Thread.endThread(builder);
 }
 
@@ -1276,7 +1695,8 @@ unpack(): ThreadT {
     this.pid(),
     this.tid(),
     this.name(),
-    this.process()
+    this.process(),
+    this.host()
   );
 }
 
@@ -1286,6 +1706,7 @@ unpackTo(_o: ThreadT): void {
   _o.tid = this.tid();
   _o.name = this.name();
   _o.process = this.process();
+  _o.host = this.host();
 }
 }
 
@@ -1294,19 +1715,22 @@ constructor(
   public pid: number|null = null,
   public tid: number|null = null,
   public name: string|Uint8Array|null = null,
-  public process: string|Uint8Array|null = null
+  public process: string|Uint8Array|null = null,
+  public host: string|Uint8Array|null = null
 ){}
 
 
 pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const name = (this.name !== null ? builder.createString(this.name!) : 0);
   const process = (this.process !== null ? builder.createString(this.process!) : 0);
+  const host = (this.host !== null ? builder.createString(this.host!) : 0);
 
   return Thread.createThread(builder,
     this.pid,
     this.tid,
     name,
-    process
+    process,
+    host
   );
 }
 }
@@ -1335,5 +1759,15 @@ export enum ChunkKind {
   /**
    * Empty. A file without it was cut short.
    */
-  End = 5
+  End = 5,
+
+  /**
+   * Since version 2. A dictionary that is stored as its difference from an earlier one, and has a slot like it. The
+   * payload is JSON: [BASE, PATCH, REPLACEMENTS]. BASE is the position of a Dictionary chunk among the file's. In that
+   * dictionary's JSON text, each first of the pairs in REPLACEMENTS gives way to its second, and then PATCH is applied.
+   * A patch is a plain value that replaces, [VALUE] for an object or a list that replaces, [] for a member that goes,
+   * or an object of patches by key. For a list the keys are indices and "length", and a text counts as the list of
+   * its pieces, each of which ends after a comma or a line feed.
+   */
+  Run = 6
 }

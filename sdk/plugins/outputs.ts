@@ -15,6 +15,10 @@ export interface ReportRequest {
   terminal: Terminal;
   /** A text report may leave out rows with a smaller share, from 0 to 1. */
   minShare?: number;
+  /** A text report should fold nothing and leave nothing out. */
+  all?: boolean;
+  /** @internal The arguments that name the recording, for a report that ends with a command. */
+  input?: string[];
 }
 
 /** A view of a profile, chosen with `--view`. */

@@ -1,4 +1,7 @@
+import type { Container } from '#inversify';
 import { InputError } from '../errors.js';
+import type { Recorder } from '../recording/recorder.js';
+import type { RuntimeProvider, Sampler } from '../recording/runtime.js';
 import { didYouMean } from '../text/near-matches.js';
 import type { Exporter, Report } from './outputs.js';
 import type { SampleSource, Symbolizer } from './sources.js';
@@ -12,6 +15,11 @@ export interface Plugin {
   readonly tagPolicies?: readonly TagPolicy[];
   readonly reports?: readonly Report[];
   readonly exporters?: readonly Exporter[];
+  readonly recorders?: readonly Recorder[];
+  /** @internal Only tailorprof's own adapters bring runtimes and their samplers. */
+  readonly runtimes?: readonly RuntimeProvider[];
+  /** @internal */
+  readonly samplers?: readonly Sampler[];
 }
 
 /** Everything that the SDK and a set of plug-ins provide. */
@@ -24,6 +32,9 @@ const contracts: Record<keyof Services, readonly string[]> = {
   tagPolicies: ['layOut'],
   reports: ['render'],
   exporters: ['write'],
+  recorders: ['prepare'],
+  runtimes: ['create'],
+  samplers: ['start'],
 };
 
 const kinds = Object.keys(contracts) as (keyof Services)[];
@@ -52,11 +63,16 @@ const noPlugins: readonly Plugin[] = [];
 
 /** Binds the SDK's own services and those of `plugins`, once for each list. */
 export function resolveServices(plugins: readonly Plugin[] = noPlugins): Promise<Services> {
-  if (!resolved.has(plugins)) resolved.set(plugins, bind(plugins));
+  if (!resolved.has(plugins)) resolved.set(plugins, createContainer(plugins).then(servicesIn));
   return resolved.get(plugins)!;
 }
 
-async function bind(plugins: readonly Plugin[]): Promise<Services> {
+function servicesIn(container: Container): Services {
+  return Object.fromEntries(kinds.map((kind) => [kind, container.getAll(kind)])) as unknown as Services;
+}
+
+/** A new container that has each service under its kind and its name. */
+export async function createContainer(plugins: readonly Plugin[]): Promise<Container> {
   const [{ Container }, { builtIn }] = await Promise.all([import('#inversify'), import('./built-in.js')]);
   const container = new Container();
   for (const plugin of [...builtIn, ...plugins]) {
@@ -76,5 +92,5 @@ async function bind(plugins: readonly Plugin[]): Promise<Services> {
       }
     }
   }
-  return Object.fromEntries(kinds.map((kind) => [kind, container.getAll(kind)])) as unknown as Services;
+  return container;
 }

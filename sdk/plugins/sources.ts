@@ -28,6 +28,8 @@ export interface SampleSource {
   recognise(head: Uint8Array): 'certain' | 'likely' | 'no';
   /** Throws `InputError` for damage, with its offset or line. */
   open(input: InputFile, needs: Needs): Promise<Profile>;
+  /** @internal For a format that is written in rolling files: opens those of a folder, and warns of any that is damaged. */
+  openSeries?(inputs: readonly InputFile[]): Promise<Profile>;
 }
 
 /** Fills in the symbols, files and lines that a source left out. */

@@ -9,7 +9,7 @@ import { dictionaryLabel, ownerNamer } from './component-names.js';
 import { shareInterval } from './intervals.js';
 import { codeLevelOf, listCode, type ListingFunction, type ListingLine } from './listing.js';
 import { heat, otherRows, portionCells, portionColumns, summarise, summaryLines, type Summary } from './summary.js';
-import { addAmount, tallyLevels, type Amount, type Portion, type Totals } from './tally.js';
+import { sumOf, tallyLevels, type Amount, type Portion, type Totals } from './tally.js';
 
 /** A line, a block or a function, with what each of its owners has of it. */
 interface Annotated extends Portion {
@@ -35,18 +35,15 @@ function annotate(
   owners: readonly ProfileComponent[],
 ): AnnotatedFunction {
   const amountOf = (line: ListingLine): Amount =>
-    line.components.reduce((sum, index) => addAmount(sum, totals.portion(totals.components.get(index))), {
-      samples: 0,
-      weight: 0,
-    });
+    sumOf(line.components.map((index) => totals.portion(totals.components.get(index))));
   const sum = (lines: ListingLine[]): Annotated => {
     const shares = mixShares(lines.map((line) => [line.owners, totals.portion(amountOf(line)).share]));
     const named = shares.flatMap(({ owner, fraction: share }) => {
       if (typeof owner !== 'number') return [];
       const { id, name } = owners[owner];
-      return [{ id, name, share, interval: shareInterval(share, totals.effectiveSamples, totals.unit) }];
+      return [{ id, name, share, interval: shareInterval(share, totals.effectiveSamples, totals.drift) }];
     });
-    const amount = lines.reduce((total, line) => addAmount(total, amountOf(line)), { samples: 0, weight: 0 });
+    const amount = sumOf(lines.map(amountOf));
     return { ...totals.portion(amount), owners: named.sort((a, b) => b.share - a.share) };
   };
   return {
@@ -139,7 +136,7 @@ export async function renderCode(analysis: Analysis, request: ReportRequest): Pr
   const { code, owner } = chooseLevels(analysis, level);
   const [tally] = await tallyLevels(analysis, [code]);
   const totals = tally.totals(analysis.event);
-  const nameOf = ownerNamer(analysis.level(owner));
+  const nameOf = ownerNamer(analysis.level(owner), format === 'text');
   const owners = analysis.level(owner).components.map((component, index) => ({ ...component, name: nameOf(index) }));
   const functions = listCode(analysis, totals.level, owner).map((listing) =>
     annotate(analysis, listing, totals, owners),

@@ -1,10 +1,15 @@
+// The page runs this too, so it imports nothing.
+
 const z = 1.959964;
 
 /** Samples closer together than this mostly see the same thing, so they do not count as independent. */
 const independentNanoseconds = 100_000;
 
 /** On a shared machine, one component's time against the others' varies by about this much between runs. */
-const timeDrift = 0.05;
+const timeDrift = 0.1;
+
+/** A JVM also compiles the same code differently each time that it starts. */
+export const jvmDrift = 0.25;
 
 /** Below this many samples, shares are uncertain by more than 7 points. */
 export const fewSamples = 200;
@@ -17,21 +22,29 @@ export interface WeightSums {
 }
 
 /** How many equal and independent samples would say as much (Kish's effective sample size). */
-export function effectiveSamples({ weight, squares }: WeightSums, unit: string | undefined): number {
+export function effectiveSamples(
+  { weight, squares }: WeightSums,
+  event: { unit?: string; grain?: number } = {},
+): number {
   const samples = squares > 0 ? (weight * weight) / squares : 0;
-  return unit === 'nanoseconds' ? Math.min(samples, Math.max(1, weight / independentNanoseconds)) : samples;
+  const grain = Math.max(event.grain ?? 0, event.unit === 'nanoseconds' ? independentNanoseconds : 0);
+  return grain > 0 ? Math.min(samples, Math.max(1, weight / grain)) : samples;
+}
+
+export function driftOf({ unit, drift = timeDrift }: { unit?: string; drift?: number } = {}): number {
+  return unit === 'nanoseconds' ? drift : 0;
 }
 
 /**
- * The 95% interval of a share among `samples` effective samples. It is Wilson's, widened for a share of time by what
- * no number of samples averages out.
+ * The 95% interval of a share among `samples` effective samples. It is Wilson's, widened by the `drift` that no number
+ * of samples averages out.
  */
-export function shareInterval(share: number, samples: number, unit?: string): [number, number] {
+export function shareInterval(share: number, samples: number, drift = 0): [number, number] {
   if (!(samples > 0)) return [0, 1];
   const spread = (z * z) / samples;
   const centre = (share + spread / 2) / (1 + spread);
   const half = Math.sqrt(Math.max(0, spread * share * (1 - share)) + (spread * spread) / 4) / (1 + spread);
-  const drift = unit === 'nanoseconds' ? z * timeDrift * share * (1 - share) : 0;
-  const [below, above] = [share - (centre - half), centre + half - share].map((reach) => Math.hypot(reach, drift));
+  const drifted = z * drift * share * (1 - share);
+  const [below, above] = [share - (centre - half), centre + half - share].map((reach) => Math.hypot(reach, drifted));
   return [share > 0 ? Math.max(0, share - below) : 0, Math.min(1, share + above)];
 }

@@ -49,23 +49,24 @@ export function listCode(analysis: Analysis, level: ProfileLevel, owner: string)
     sources.map((source) => ({ source, dictionary })),
   );
   const files = new Set(sources.map(({ source }) => source.file));
+  /** By dictionary and file. */
   const byFile = new Map<string, number[]>();
   const instructions: number[] = [];
   const matches = new Map<string, string | undefined>();
-  level.components.forEach(({ attributes }, index) => {
+  level.components.forEach(({ attributes, dictionary }, index) => {
     const file =
       typeof attributes?.line === 'number' && typeof attributes.file === 'string' ? attributes.file : undefined;
-    if (file !== undefined && !matches.has(file)) matches.set(file, matchingFiles(file, files)[0]);
+    if (file !== undefined && !matches.has(file))
+      matches.set(file, files.has(file) ? file : matchingFiles(file, files)[0]);
     const source = file === undefined ? undefined : matches.get(file);
     if (source === undefined) instructions.push(index);
-    else appendTo(byFile, source, index);
+    else appendTo(byFile, `${dictionary} ${source}`, index);
   });
   const listings = sources.flatMap(({ source, dictionary }) => {
-    const own = (byFile.get(source.file) ?? []).filter(
-      (index) => (level.components[index].dictionary ?? dictionary) === dictionary,
-    );
+    const key = `${analysis.isBuiltIn(level.id) ? undefined : dictionary} ${source.file}`;
+    const own = byFile.get(key) ?? [];
     // Lines of a built-in level belong to no dictionary, and must be counted in one listing only.
-    if (analysis.isBuiltIn(level.id)) byFile.delete(source.file);
+    byFile.delete(key);
     return own.length > 0 ? [listSource(analysis, level, owner, source, dictionary, own)] : [];
   });
   return [...listings, ...listInstructions(analysis, level, owner, instructions)];

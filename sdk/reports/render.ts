@@ -5,9 +5,10 @@ import { resolveServices, type Plugin } from '../plugins/plugin.js';
 import type { Profile } from '../samples/profile.js';
 import { didYouMean } from '../text/near-matches.js';
 import { plainText } from '../text/terminal.js';
+import { hasSeveralPlans } from './overview/overview.js';
 
 export interface RenderOptions {
-  /** By default the first view that has the format. */
+  /** By default the first view that has the format. Text of several merged plans opens on the overview. */
   view?: string;
   level?: string;
   /** `text` by default. */
@@ -15,6 +16,10 @@ export interface RenderOptions {
   terminal?: Terminal;
   /** A text report may leave out rows with a smaller share, from 0 to 1. */
   minShare?: number;
+  /** A text report folds nothing and leaves nothing out. */
+  all?: boolean;
+  /** @internal */
+  input?: string[];
   plugins?: readonly Plugin[];
 }
 
@@ -36,8 +41,10 @@ export async function findReport({ view, format = 'text', plugins }: RenderOptio
 
 /** Reads the samples and renders a view of them. Afterwards, an analysis has the warnings that go with it. */
 export async function renderReport(source: Profile | Analysis, options: RenderOptions = {}): Promise<string> {
-  const { level, format = 'text', terminal = plainText, minShare } = options;
+  const { level, format = 'text', terminal = plainText, minShare, all, input } = options;
   const analysis = source instanceof Analysis ? source : new Analysis(source);
   if (level !== undefined) analysis.level(level);
-  return (await findReport(options)).render(analysis, { level, format, terminal, minShare });
+  const opensOnOverview = format === 'text' && level === undefined && hasSeveralPlans(analysis);
+  const report = await findReport({ ...options, view: options.view ?? (opensOnOverview ? 'overview' : undefined) });
+  return report.render(analysis, { level, format, terminal, minShare, all, input });
 }

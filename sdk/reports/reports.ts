@@ -15,7 +15,7 @@ export const reports: readonly Report[] = [
     name: 'plan',
     description: 'the tree of components, with the share of each and of its subtree',
     formats,
-    render: async (analysis, request) => (await import('./plan.js')).renderPlan(analysis, request),
+    render: async (analysis, request) => (await import('./plan/plan.js')).renderPlan(analysis, request),
   },
   {
     name: 'code',
@@ -43,5 +43,13 @@ export const reports: readonly Report[] = [
     formats: ['html'],
     needs: everything,
     render: async (analysis, request) => (await import('./html/page.js')).renderPage(analysis, request),
+  },
+  {
+    name: 'overview',
+    description: 'the plans by elapsed time, with their runs and hottest operators, and the work outside them',
+    formats: [...formats, 'html'],
+    needs: everything,
+    render: async (analysis, request) =>
+      (await import('./overview/render-overview.js')).renderOverview(analysis, request),
   },
 ];

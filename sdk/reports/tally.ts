@@ -1,7 +1,9 @@
 import type { Analysis } from '../attribution/analysis.js';
 import type { OtherKind } from '../attribution/components.js';
 import type { AttributedBatch, ProfileLevel } from '../attribution/levels.js';
-import { effectiveSamples, shareInterval } from './intervals.js';
+import { samplesWithSums } from '../samples/event-choice.js';
+import { driftOf, effectiveSamples, shareInterval } from './intervals.js';
+import { UnownedCode } from './unowned-code.js';
 
 export interface Amount {
   samples: number;
@@ -15,6 +17,9 @@ export interface Portion extends Amount {
   /** The 95% confidence interval of the share. */
   interval: [number, number];
 }
+
+/** Components that polling could not tell apart, by their index in the level, with what each was billed. */
+export type Joined = Map<number, Amount>;
 
 /** One event's samples on one level. */
 export class Totals implements Amount {
@@ -30,18 +35,44 @@ export class Totals implements Amount {
   };
   /** Samples that skid correction gave to another component, and those that it could not decide. */
   readonly skid = { moved: 0, uncertain: 0 };
+  /** The costliest first. */
+  joined: Joined[] = [];
 
   constructor(
     readonly level: ProfileLevel,
     readonly event: number,
-    readonly unit: string | undefined,
+    readonly drift: number,
   ) {}
 
   portion({ samples, weight }: Amount = { samples: 0, weight: 0 }): Portion {
     // Some recordings have no periods at all.
     const share = Math.min(1, this.weight > 0 ? weight / this.weight : samples / (this.samples || 1));
-    return { samples, weight, share, interval: shareInterval(share, this.effectiveSamples, this.unit) };
+    return { samples, weight, share, interval: shareInterval(share, this.effectiveSamples, this.drift) };
   }
+
+  /** The portion of the components that `has` picks. Of a group that they are a part of, all may be theirs, or none. */
+  portionOf(amount: Amount | undefined, has: (component: number) => boolean): Portion {
+    const portion = this.portion(amount);
+    const [least, most] = [sumOf([portion]), sumOf([portion])];
+    for (const joined of this.joined) {
+      const inside = [...joined.keys()].filter(has).length;
+      if (inside === 0 || inside === joined.size) continue;
+      for (const [component, part] of joined) {
+        if (has(component)) addAmount(least, part, -1);
+        else addAmount(most, part);
+      }
+    }
+    const lowest = { samples: Math.max(0, least.samples), weight: Math.max(0, least.weight) };
+    return { ...portion, interval: [this.portion(lowest).interval[0], this.portion(most).interval[1]] };
+  }
+
+  portionOfComponent(index: number): Portion {
+    return this.portionOf(this.components.get(index), (component) => component === index);
+  }
+}
+
+export function sumOf(amounts: Iterable<Amount>): Amount {
+  return [...amounts].reduce((sum, amount) => addAmount(sum, amount), { samples: 0, weight: 0 });
 }
 
 export function addAmount(sum: Amount, { samples, weight }: Amount, fraction = 1): Amount {
@@ -54,14 +85,24 @@ export function addAmount(sum: Amount, { samples, weight }: Amount, fraction = 1
 export class Tally {
   /** For each event and key: samples, weight, and squared periods. */
   private readonly sums: Float64Array[] = [];
+  /** For each event that was counted as its sum: its own samples. */
+  private readonly parts: number[] = [];
 
   constructor(
     private readonly analysis: Analysis,
-    private readonly level: ProfileLevel,
+    readonly level: ProfileLevel,
+    /** Present if the report is to say what the unattributed code is. */
+    readonly unowned?: UnownedCode,
   ) {}
 
   add(batch: AttributedBatch): void {
     this.addRows(batch.length, this.level.keys(batch), batch.event, batch.period, batch.count);
+    this.unowned?.add(batch);
+    const { recordedEvent, event, count, length } = batch;
+    for (let row = 0; recordedEvent && row < length; row++) {
+      const part = recordedEvent[row];
+      if (part !== event[row]) this.parts[part] = (this.parts[part] ?? 0) + (count?.[row] ?? 1);
+    }
   }
 
   /** It takes columns, since batches differ in shape, and each new shape would make V8 compile the loop again. */
@@ -84,13 +125,24 @@ export class Tally {
     }
   }
 
-  samplesOf(event: number): number {
-    return this.sums[event]?.reduce((sum, value, at) => (at % 3 === 0 ? sum + value : sum), 0) ?? 0;
+  /** The samples of each event. A sum and its parts have theirs, whichever of them the report is about. */
+  samplesByEvent(): number[] {
+    const counted = (event: number): number =>
+      this.sums[event]?.reduce((sum, value, at) => (at % 3 === 0 ? sum + value : sum), 0) ?? 0;
+    const samples = samplesWithSums(this.analysis.profile.tables.events, counted);
+    return samples.map((count, event) => count + (this.parts[event] ?? 0));
+  }
+
+  /** An event's samples by the level's key. */
+  *amounts(event: number): Generator<[key: number, amount: Amount]> {
+    const sums = this.sums[event] ?? [];
+    for (let at = 0; at < sums.length; at += 3)
+      if (sums[at] > 0) yield [at / 3, { samples: sums[at], weight: sums[at + 1] }];
   }
 
   totals(event: number): Totals {
-    const unit = this.analysis.profile.tables.events[event]?.unit;
-    const totals = new Totals(this.level, event, unit);
+    const described = this.analysis.profile.tables.events[event];
+    const totals = new Totals(this.level, event, driftOf(described));
     const sums = this.sums[event] ?? [];
     let squares = 0;
     for (let at = 0; at < sums.length; at += 3) {
@@ -106,8 +158,28 @@ export class Tally {
         addAmount(typeof owner === 'number' ? totals.components.get(owner)! : totals.other[owner], amount, fraction);
       }
     }
-    totals.effectiveSamples = squares > 0 ? effectiveSamples({ weight: totals.weight, squares }, unit) : totals.samples;
+    totals.effectiveSamples =
+      squares > 0 ? effectiveSamples({ weight: totals.weight, squares }, described) : totals.samples;
+    totals.joined = this.joined(event);
     return totals;
+  }
+
+  /** The groups of short tasks that have several owners on this level. */
+  private joined(event: number): Joined[] {
+    const { analysis, level } = this;
+    if (!analysis.shortTasks || analysis.isBuiltIn(level.id)) return [];
+    const amounts = new Map(this.amounts(event));
+    const groups = analysis.shortTasks.groups().map((origins) => {
+      const joined: Joined = new Map();
+      for (const origin of origins.filter((each) => amounts.has(each))) {
+        for (const { owner, fraction } of level.outcome(origin).shares) {
+          if (typeof owner !== 'number') continue;
+          joined.set(owner, addAmount(joined.get(owner) ?? sumOf([]), amounts.get(origin)!, fraction));
+        }
+      }
+      return joined;
+    });
+    return groups.filter(({ size }) => size > 1).sort((a, b) => sumOf(b.values()).weight - sumOf(a.values()).weight);
   }
 
   private reserve(event: number, at: number): Float64Array {
@@ -119,9 +191,21 @@ export class Tally {
   }
 }
 
-/** Reads all batches, and sums them on each of the levels. */
-export async function tallyLevels(analysis: Analysis, levels: readonly string[]): Promise<Tally[]> {
-  const tallies = levels.map((id) => new Tally(analysis, analysis.level(id)));
+/** A tally that can also say what the unattributed code is, where dictionaries leave any. */
+export function explainingTally(analysis: Analysis, id: string): Tally {
+  const level = analysis.level(id);
+  return new Tally(analysis, level, analysis.isBuiltIn(id) ? undefined : new UnownedCode(analysis, level));
+}
+
+/** Reads all batches, and sums them on each of the levels. The first tally `explains` its unattributed code on request. */
+export async function tallyLevels(
+  analysis: Analysis,
+  levels: readonly string[],
+  { explains = false } = {},
+): Promise<Tally[]> {
+  const tallies = levels.map((id, index) =>
+    explains && index === 0 ? explainingTally(analysis, id) : new Tally(analysis, analysis.level(id)),
+  );
   for await (const batch of analysis.batches()) for (const tally of tallies) tally.add(batch);
   return tallies;
 }

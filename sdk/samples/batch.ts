@@ -4,6 +4,7 @@ import type { SampleBatch } from './profile.js';
 export interface BatchColumns {
   time?: boolean;
   stack?: boolean;
+  labels?: boolean;
   count?: boolean;
   registers?: readonly string[];
   hasRegisters?: boolean;
@@ -25,6 +26,7 @@ export function allocateBatch(columns: BatchColumns, capacity: number = batchCap
     period: new Float64Array(capacity),
     time: columns.time ? new Float64Array(capacity) : undefined,
     stack: columns.stack ? new Int32Array(capacity) : undefined,
+    labels: columns.labels ? new Int32Array(capacity) : undefined,
     count: columns.count ? new Float64Array(capacity) : undefined,
     registers:
       registers.length > 0 ? new Map(registers.map((name) => [name, new Uint32Array(2 * capacity)])) : undefined,
@@ -55,6 +57,7 @@ export function selectRows(batch: SampleBatch, rows: Int32Array): SampleBatch {
     period: gather(batch.period, rows),
     time: batch.time && gather(batch.time, rows),
     stack: batch.stack && gather(batch.stack, rows),
+    labels: batch.labels && gather(batch.labels, rows),
     count: batch.count && gather(batch.count, rows),
     registers: batch.registers && new Map([...batch.registers].map(([name, words]) => [name, gather(words, rows, 2)])),
     hasRegisters: batch.hasRegisters && gather(batch.hasRegisters, rows),

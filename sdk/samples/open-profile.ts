@@ -1,13 +1,17 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import { everything } from '../attribution/needs.js';
-import { isBinaryDictionary } from '../dictionary/binary.js';
-import { dictionaryFormat, type Dictionary } from '../dictionary/dictionary.js';
-import { InputError, UsageError } from '../errors.js';
+import type { Dictionary } from '../dictionary/dictionary.js';
+import { UsageError } from '../errors.js';
 import { openInput, type OpenFile } from '../files/input-file.js';
 import { resolveServices, type Plugin } from '../plugins/plugin.js';
 import type { Needs, SampleSource } from '../plugins/sources.js';
-import { decodeText } from '../text/decoding.js';
 import { deriveProfile } from './derived-profile.js';
+import type { Opened } from './folder.js';
 import type { Profile, SampleBatch } from './profile.js';
+import { recognise } from './recognise.js';
+import { symbolized } from './symbolized.js';
+import { alignWithSpans } from './wall-clock.js';
 
 export interface OpenOptions {
   /** Adapters for formats other than `.tprof`. */
@@ -25,10 +29,55 @@ export interface ProfileFile extends Profile {
   close(): void;
 }
 
-/** Opens a recording in any known format, recognised by its content, gzipped or not. `-` is standard input. */
+/**
+ * Opens a recording in any known format, recognised by its content, packed or not. `-` is standard input, and a folder
+ * of rolling files is one recording.
+ */
 export async function openProfile(path: string, options: OpenOptions = {}): Promise<ProfileFile> {
-  const { needs = everything, dictionaries = [], onProgress } = options;
+  const { needs = everything, dictionaries = [] } = options;
   const { sources, symbolizers } = await resolveServices(options.plugins);
+  // `perf record --threads` writes a folder, whose file `data` leads to the others.
+  const file =
+    isFolder(path) && statSync(join(path, 'data'), { throwIfNoEntry: false })?.isFile() ? join(path, 'data') : path;
+  const opened = isFolder(file)
+    ? await (await import('./folder.js')).openFolder(path, sources, needs)
+    : await openFile(file, sources, needs, options.onProgress);
+  const { name, folder, close } = opened;
+  const profile = symbolized(opened.profile, symbolizers, needs, folder);
+
+  let isSpent = false;
+  async function* batches(): AsyncGenerator<SampleBatch> {
+    if (isSpent) throw new UsageError(`${name} has been read already. Open it again for another report.`);
+    isSpent = true;
+    try {
+      yield* profile.batches();
+    } finally {
+      close();
+    }
+  }
+
+  const keyOf = (dictionary: Dictionary): string => JSON.stringify([dictionary.engine, dictionary.name]);
+  const given = new Set(dictionaries.map(keyOf));
+  const all = [...dictionaries, ...profile.dictionaries.filter((stored) => !given.has(keyOf(stored)))];
+  alignWithSpans(profile.facts, all);
+  return { ...deriveProfile(profile, { name, dictionaries: all, batches }), close };
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return path !== '-' && statSync(path).isDirectory();
+  } catch {
+    // Opening it as a file will say what is wrong.
+    return false;
+  }
+}
+
+async function openFile(
+  path: string,
+  sources: readonly SampleSource[],
+  needs: Needs,
+  onProgress: OpenOptions['onProgress'],
+): Promise<Opened> {
   const input = await openInput(path);
   try {
     const watched: OpenFile = {
@@ -39,56 +88,10 @@ export async function openProfile(path: string, options: OpenOptions = {}): Prom
       },
     };
     const profile = await recognise(input, sources).open(watched, needs);
-    const { warnings } = profile.facts;
-    warnings.push(...input.warnings);
-    const warn = (message: string): void => void (warnings.includes(message) || warnings.push(message));
-    const symbolizing =
-      needs.symbols || needs.lines ? symbolizers.map((each) => each.start(needs, warn, input.folder)) : [];
-
-    let isSpent = false;
-    async function* batches(): AsyncGenerator<SampleBatch> {
-      if (isSpent) throw new UsageError(`${input.name} has been read already. Open it again for another report.`);
-      isSpent = true;
-      let named = 0;
-      try {
-        for await (const batch of profile.batches()) {
-          const { locations } = profile.tables;
-          // A stored profile was symbolized where its binaries were.
-          const fresh = locations
-            .slice(named)
-            .filter(({ symbol }) => profile.format !== 'tprof' || symbol === undefined);
-          named = locations.length;
-          if (fresh.length > 0) for (const symbolize of symbolizing) await symbolize(fresh);
-          yield batch;
-        }
-      } finally {
-        input.close();
-      }
-    }
-
-    const isReplaced = (stored: Dictionary): boolean =>
-      dictionaries.some(({ engine, name }) => engine === stored.engine && name === stored.name);
-    const all = [...dictionaries, ...profile.dictionaries.filter((stored) => !isReplaced(stored))];
-    return { ...deriveProfile(profile, { name: input.name, dictionaries: all, batches }), close: input.close };
+    profile.facts.warnings.push(...input.warnings);
+    return { profile, name: input.name, folder: input.folder, close: input.close };
   } catch (error) {
     input.close();
     throw error;
   }
-}
-
-function recognise(input: OpenFile, sources: readonly SampleSource[]): SampleSource {
-  const buffer = new Uint8Array(2 ** 16);
-  const head = buffer.subarray(0, input.read(buffer, 0));
-  if (head.length === 0) throw new InputError(`${input.name}: the file is empty.`);
-  const answers = sources.map((source) => source.recognise(head));
-  const certain = sources[answers.indexOf('certain')];
-  if (!certain && (isBinaryDictionary(head) || decodeText(head).includes(`"${dictionaryFormat}"`))) {
-    throw new InputError(`${input.name}: this is a dictionary, and a recording is needed here.`);
-  }
-  const source = certain ?? sources[answers.indexOf('likely')];
-  if (source) return source;
-  const formats = sources.map(({ name }) => name).join(', ');
-  const advice =
-    sources.length === 1 ? ' Others need the option "plugins", such as perfPlugin of tailorprof/adapters/perf.' : '';
-  throw new InputError(`${input.name}: not a recording in a known format (${formats}).${advice}`);
 }

@@ -1,20 +1,39 @@
 import type { Dictionary } from '../dictionary/dictionary.js';
 
+/** What an event measures. `wall-time` is a working thread's time, whether it runs or waits. */
+export type EventKind = 'cpu-time' | 'wall-time' | 'allocation' | 'lock' | 'count';
+
 export interface SampleEvent {
   /** Such as `cpu-clock` or `cycles`. */
   name: string;
+  /** Without it, the kind follows from the name and the unit. */
+  kind?: EventKind;
   /** What a period counts: `nanoseconds` for clocks. Absent for plain counts. */
   unit?: string;
   /** The sample names the instruction that caused it (PEBS, page faults), so skid correction leaves it alone. */
   precise?: boolean;
+  /** The name of an event that has no rows of its own, and is the sum of its parts: `cycles` for `cpu_atom/cycles/`. */
+  partOf?: string;
+  /** Where counts are no numbers of samples: about how much weight one real sample has. Intervals go by it. */
+  grain?: number;
+  /** @internal By how much one component's time varies against the others' between runs, where that is more than usual. */
+  drift?: number;
+  /** @internal Its counter was read in the samples of another event, so its rows are no further samples. */
+  isReadAlong?: boolean;
 }
 
+/** What the program said of a sample, as values by key. */
+export type Labels = Readonly<Record<string, string>>;
+
+/** A thread under one name. One that is renamed, as at `exec`, has an entry for each name. */
 export interface Thread {
   pid?: number;
   tid?: number;
   name?: string;
   /** The name of its process, such as "executor 2". */
   process?: string;
+  /** The machine or container that it ran on, where a recording spans several. They repeat process ids. */
+  host?: string;
 }
 
 export interface SourceFrame {
@@ -55,6 +74,8 @@ export interface SampleTables {
   readonly threads: Thread[];
   readonly locations: Location[];
   readonly stacks: Stacks;
+  /** Absent or empty if no sample has labels. */
+  readonly labelSets?: Labels[];
 }
 
 /** Samples as columns. Columns may be longer than `length`, and a source may reuse them for its next batch. */
@@ -69,6 +90,8 @@ export interface SampleBatch {
   time?: Float64Array;
   /** The callers of `location`, which is not itself part of the stack, or -1. */
   stack?: Int32Array;
+  /** An index into `labelSets`, or -1. */
+  labels?: Int32Array;
   /** How many samples each row stands for. Absent if always one. */
   count?: Float64Array;
   /** By lower-case register name: two words per row, low then high. */
@@ -93,6 +116,12 @@ export interface RunFacts {
   frequency?: number;
   host?: string;
   command?: string;
+  /** The nanoseconds of CPU time that the system billed to all that was sampled. Final after the last batch. */
+  cpuTime?: number;
+  /** For how many nanoseconds it was recorded, where the recorder knows that. Final after the last batch. */
+  elapsed?: number;
+  /** The kinds of event in the file that were not read as samples. Final after the last batch. */
+  skipped?: { name: string; count: number }[];
   /** What a reader of any report on this recording should know. Final after the last batch. */
   warnings: string[];
 }
@@ -119,3 +148,6 @@ export interface Profile {
   /** How to record again so that nothing is missing, as one sentence. */
   advise?(missing: MissingData): string;
 }
+
+/** The symbol of the outermost frame of a stack that is known to lack some. */
+export const stackCut = '[stack cut]';

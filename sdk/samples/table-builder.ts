@@ -1,4 +1,4 @@
-import type { Location, SampleEvent, SampleTables, Stacks, Thread } from './profile.js';
+import type { Labels, Location, SampleEvent, SampleTables, Stacks, Thread } from './profile.js';
 
 /** Interns stacks in an open-addressed table, with no object per frame. */
 class StackTable implements Stacks {
@@ -45,10 +45,12 @@ export class TableBuilder implements SampleTables {
   readonly threads: Thread[] = [];
   /** A source that has a cheaper key than `location()` may push here itself. */
   readonly locations: Location[] = [];
+  readonly labelSets: Labels[] = [];
   private readonly stackTable = new StackTable();
   private readonly eventIds = new Map<string, number>();
   private readonly threadIds = new Map<string, number>();
   private readonly locationIds = new Map<string, number>();
+  private readonly labelSetIds = new Map<string, number>();
 
   get stacks(): Stacks {
     return this.stackTable;
@@ -62,7 +64,7 @@ export class TableBuilder implements SampleTables {
     return intern(
       this.threads,
       this.threadIds,
-      `${thread.pid}\0${thread.tid}\0${thread.name}\0${thread.process}`,
+      `${thread.pid}\0${thread.tid}\0${thread.name}\0${thread.process}\0${thread.host}`,
       thread,
     );
   }
@@ -74,6 +76,12 @@ export class TableBuilder implements SampleTables {
     const inlined = inlinedInto ? JSON.stringify(inlinedInto) : '';
     const key = `${address}\0${symbol}\0${linkageName}\0${file}\0${line}\0${module}\0${offset}\0${buildId}\0${flags}${inlined}`;
     return intern(this.locations, this.locationIds, key, location);
+  }
+
+  /** -1 if there are none. */
+  labels(labels: Labels): number {
+    const entries = Object.entries(labels).sort(([a], [b]) => (a < b ? -1 : 1));
+    return entries.length === 0 ? -1 : intern(this.labelSets, this.labelSetIds, JSON.stringify(entries), labels);
   }
 
   /** The stack whose innermost frame is `location` and whose other frames are `callers` (-1 for none). */

@@ -8,17 +8,23 @@ export class TableTranslation {
   private readonly threads: number[] = [];
   private readonly locations: number[] = [];
   private readonly stacks: number[] = [];
+  private readonly labelSets: number[] = [];
 
   constructor(
     private readonly source: Profile,
     private readonly target: TableBuilder,
+    /** The host of threads that name none. */
+    private readonly host?: string,
   ) {}
 
   copyTables(): void {
-    const { events, threads, locations, stacks, target } = this;
+    const { events, threads, locations, stacks, labelSets, target, host } = this;
     const { tables } = this.source;
     for (const event of tables.events.slice(events.length)) events.push(this.copyEvent(event));
-    for (const thread of tables.threads.slice(threads.length)) threads.push(target.thread(thread));
+    for (const thread of tables.threads.slice(threads.length)) {
+      threads.push(target.thread(host === undefined ? thread : { ...thread, host: thread.host ?? host }));
+    }
+    for (const labels of tables.labelSets?.slice(labelSets.length) ?? []) labelSets.push(target.labels(labels));
     for (const location of tables.locations.slice(locations.length)) locations.push(target.location(location));
     for (let stack = stacks.length; stack < tables.stacks.length; stack++) {
       stacks.push(target.stack(stacks[tables.stacks.parent[stack]] ?? -1, locations[tables.stacks.location[stack]]));
@@ -27,7 +33,9 @@ export class TableTranslation {
 
   private copyEvent(event: SampleEvent): number {
     const index = this.target.event(event);
-    const [own, earlier] = [event, this.target.events[index]].map(({ unit }) => unit ?? 'plain counts');
+    const known = this.target.events[index];
+    if ((event.grain ?? 0) > (known.grain ?? 0)) this.target.events[index] = { ...known, grain: event.grain };
+    const [own, earlier] = [event, known].map(({ unit }) => unit ?? 'plain counts');
     if (own === earlier) return index;
     const name = this.source.name ?? 'A later recording';
     throw new InputError(
@@ -44,6 +52,7 @@ export class TableTranslation {
       thread: batch.thread.subarray(0, length).map((thread) => this.threads[thread]),
       location: batch.location.subarray(0, length).map((location) => this.locations[location]),
       stack: batch.stack?.subarray(0, length).map((stack) => this.stacks[stack] ?? -1),
+      labels: batch.labels?.subarray(0, length).map((labels) => this.labelSets[labels] ?? -1),
       time: batch.time?.subarray(0, length).map((time) => time + shift),
     };
   }

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import type { DictionaryBuilder } from '../tracking/dictionary-builder.js';
 import type { LevelTracker } from '../tracking/level-tracker.js';
-import type { ComponentId } from '../tracking/lineage.js';
+import type { ComponentId } from '../tracking/component-history.js';
 
 export interface SourceBuilderOptions {
   /** The name that the compiler, and so the profiler, will know the text by. Give each text its own. */

@@ -3,7 +3,7 @@ import { fieldMask, hex } from '../dictionary/uint64.js';
 import { InputError } from '../errors.js';
 import type { FieldLayout, TagPolicy, TagRequest } from '../plugins/tag-policy.js';
 import type { LevelTracker } from '../tracking/level-tracker.js';
-import type { ComponentId } from '../tracking/lineage.js';
+import type { ComponentId } from '../tracking/component-history.js';
 
 export interface TagOptions {
   levels: readonly LevelTracker[];
@@ -87,8 +87,8 @@ export class TagAllocation {
   buildFields(): TagField[] {
     const { guard } = this.options;
     return Array.from(this.fields, ([level, { values, ...layout }]) => {
-      const lineage = level.settle();
-      const named = [...values].map(([id, value]) => [value, lineage.survivor(id)]);
+      const history = level.settle();
+      const named = [...values].map(([id, value]) => [value, history.survivor(id)]);
       return {
         ...layout,
         ...(guard && { guard: { mask: hex(guard.mask), value: hex(guard.value) } }),

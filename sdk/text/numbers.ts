@@ -23,9 +23,22 @@ export function formatDuration(nanoseconds: number): string {
     [1e6, 'ms'],
     [1e3, 'µs'],
   ] as const;
-  const [size, unit] = units.find(([size]) => Math.abs(nanoseconds) >= size) ?? [1, 'ns'];
+  const [size, unit] = units.find(([size]) => Math.abs(nanoseconds) >= 0.9995 * size) ?? [1, 'ns'];
   const value = nanoseconds / size;
   return `${Math.abs(value) >= 100 ? value.toFixed(0) : Number(value.toPrecision(3))} ${unit}`;
+}
+
+export function formatBytes(bytes: number): string {
+  const units = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB'];
+  const step = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(1, Math.abs(bytes))) / 10));
+  const value = bytes / 1024 ** step;
+  return `${Math.abs(value) >= 100 ? value.toFixed(0) : Number(value.toPrecision(3))} ${units[step]}`;
+}
+
+/** A weight as a time or a size. Absent for any other unit. */
+export function formatAmount(weight: number, unit: string | undefined): string | undefined {
+  if (unit === 'nanoseconds') return formatDuration(weight);
+  return unit === 'bytes' ? formatBytes(weight) : undefined;
 }
 
 /** Such as "1 sample" or "2,000 samples". */

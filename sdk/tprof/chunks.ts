@@ -3,8 +3,10 @@ import { InputError } from '../errors.js';
 import type { InputFile } from '../plugins/sources.js';
 import { magic } from './source.js';
 
-const tprofVersion = 1;
+const tprofVersion = 2;
 const fileHeaderSize = magic.length + 4;
+/** Below this, the better compression costs next to nothing. */
+const smallPayload = 16_384;
 const headerSize = 24;
 export const maxChunkSize = 2 ** 30;
 
@@ -26,7 +28,7 @@ export function fileHeader(): Uint8Array {
 }
 
 export function encodeChunk(kind: number, slot: number, payload: Uint8Array): Uint8Array {
-  const stored = deflateRawSync(payload, { level: 1 });
+  const stored = deflateRawSync(payload, payload.length < smallPayload ? { chunkSize: 1024 } : { level: 1 });
   const chunk = Buffer.concat([Buffer.alloc(headerSize), stored]);
   [kind, slot, stored.length, payload.length, crc32(stored)].forEach((word, index) =>
     chunk.writeUInt32LE(word, 4 * index),
@@ -44,10 +46,10 @@ export function* listChunks(input: InputFile): Generator<Chunk> {
   const header = Buffer.alloc(headerSize);
   if (input.read(header, 0) < fileHeaderSize) throw new InputError(`${input.name}: cut short inside its header.`);
   const version = header.readUInt32LE(magic.length);
-  if (version !== tprofVersion) {
+  if (version < 1 || version > tprofVersion) {
     const cause = version > tprofVersion ? 'is too new. Upgrade tailorprof' : 'never existed. The file is damaged';
     throw new InputError(
-      `${input.name}: this release reads .tprof version ${tprofVersion}, and version ${version} ${cause}.`,
+      `${input.name}: this release reads .tprof up to version ${tprofVersion}, and version ${version} ${cause}.`,
     );
   }
   for (let offset = fileHeaderSize; input.read(header, offset) === headerSize;) {
@@ -72,7 +74,10 @@ export function readChunk<Content>(input: InputFile, chunk: Chunk, decode: (payl
   if (crc32(stored) !== chunk.checksum) throw damaged(input, chunk.offset, 'its checksum is wrong');
   let payload: Uint8Array;
   try {
-    payload = inflateRawSync(stored, { maxOutputLength: Math.max(1, chunk.size), chunkSize: 2 ** 16 });
+    payload = inflateRawSync(stored, {
+      maxOutputLength: Math.max(1, chunk.size),
+      chunkSize: Math.min(2 ** 16, chunk.size + 64),
+    });
   } catch (error) {
     throw damaged(input, chunk.offset, `it does not unpack (${(error as Error).message})`);
   }

@@ -15,6 +15,7 @@ const layouts = {
   period: [Float64Array, 8],
   time: [Float64Array, 8],
   stack: [Int32Array, 4],
+  labels: [Int32Array, 4],
   count: [Float64Array, 8],
   hasRegisters: [Uint8Array, 1],
   dataAddress: [Uint32Array, 8],
@@ -101,6 +102,7 @@ export function decodeSamples(payload: Uint8Array, tables: SampleTables): Sample
   checkRange('location', batch.location, 0, tables.locations.length);
   checkRange('period', batch.period, 0, Infinity);
   if (batch.stack) checkRange('stack', batch.stack, -1, tables.stacks.length);
+  if (batch.labels) checkRange('labels', batch.labels, -1, tables.labelSets?.length ?? 0);
   if (batch.count) checkRange('count', batch.count, 0, Infinity);
   if (time) checkRange('time', time, -(2 ** 64), 2 ** 64);
   return batch;

@@ -1,5 +1,4 @@
 import { withDataAddresses } from '../attribution/data-addresses.js';
-import { encodeDictionary } from '../dictionary/binary.js';
 import type { Dictionary } from '../dictionary/dictionary.js';
 import { InputError } from '../errors.js';
 import { OutputFile } from '../files/output-file.js';
@@ -9,6 +8,7 @@ import type { Profile, RunFacts, SampleBatch, SampleTables } from '../samples/pr
 import { formatProblem } from '../validation/problems.js';
 import { validateDictionary } from '../validation/validate.js';
 import { encodeChunk, fileHeader, maxChunkSize } from './chunks.js';
+import { DictionaryEncoder } from './dictionary-encoder.js';
 import { encodeSamples, maxRows } from './samples-chunk.js';
 import { encodeFacts, encodeTables, tableSizes, type TableSizes } from './tables-chunk.js';
 
@@ -18,20 +18,23 @@ export interface WriteOptions {
    * unless that would replace an earlier one: then it is `NAME.*.partial` until it is finished.
    */
   live?: boolean;
+  /** @internal Only its owner may read it. */
+  isPrivate?: boolean;
 }
 
 /** Appends to a `.tprof` file. What has been written opens even if the process is killed. */
 export class ProfileWriter {
   private readonly file: OutputFile;
-  private stored: TableSizes = { events: 0, threads: 0, locations: 0, stacks: 0 };
+  private stored: TableSizes = { events: 0, threads: 0, locations: 0, stacks: 0, labelSets: 0 };
   private storedFacts = Buffer.alloc(0);
+  private readonly encoder = new DictionaryEncoder();
   private slots = 0;
 
   constructor(
     path: string,
     private readonly options: WriteOptions = {},
   ) {
-    this.file = new OutputFile(path);
+    this.file = new OutputFile(path, options.isPrivate ? 0o600 : undefined);
     try {
       this.file.write(fileHeader());
       if (options.live) this.file.publishIfNew();
@@ -49,7 +52,8 @@ export class ProfileWriter {
     const errors = validateDictionary(dictionary).filter((problem) => problem.severity === 'error');
     const name = `${this.file.path}: the dictionary to be stored`;
     if (errors.length > 0) throw new InputError(errors.map((problem) => formatProblem(name, problem)).join('\n'));
-    this.writeChunk(ChunkKind.Dictionary, encodeDictionary(dictionary), slot);
+    const { kind, payload } = this.encoder.encode(dictionary);
+    this.writeChunk(kind, payload, slot);
     return slot;
   }
 
@@ -64,6 +68,11 @@ export class ProfileWriter {
     } else if (batch.length > 0) {
       this.writeChunk(ChunkKind.Samples, encodeSamples(batch));
     }
+  }
+
+  /** @internal How many have been written. */
+  get bytes(): number {
+    return this.file.bytes;
   }
 
   /** Stores the final facts, marks the file as complete and gives it its name. */

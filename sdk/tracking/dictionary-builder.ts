@@ -8,6 +8,7 @@ import {
   type FlowRange,
   type MemoryAccess,
   type MemoryRegion,
+  type Run,
   type SourceText,
   type Span,
   type TagField,
@@ -18,7 +19,7 @@ import type { TagPolicy } from '../plugins/tag-policy.js';
 import { TagAllocation, type TagOptions } from '../tags/tag-allocation.js';
 import { didYouMean } from '../text/near-matches.js';
 import { LevelTracker, type LevelOptions } from './level-tracker.js';
-import type { ComponentId } from './lineage.js';
+import type { ComponentId } from './component-history.js';
 
 /** A dictionary entry as an engine has it at hand: 64-bit values may be bigints, and component ids numbers. */
 export type Draft<Entry> = {
@@ -32,6 +33,10 @@ export type Draft<Entry> = {
 export interface DictionaryBuilderOptions {
   engine?: string;
   name?: string;
+  /** Dictionaries with the same key are runs of one plan. */
+  plan?: string;
+  /** What the user calls the plan. */
+  description?: string;
   attributes?: Attributes;
 }
 
@@ -45,6 +50,7 @@ export class DictionaryBuilder {
   private readonly accesses: Draft<MemoryAccess>[] = [];
   private readonly regions: Draft<MemoryRegion>[] = [];
   private readonly sources: SourceText[] = [];
+  private run: Draft<Run> | undefined;
 
   constructor(private readonly options: DictionaryBuilderOptions = {}) {}
 
@@ -87,6 +93,11 @@ export class DictionaryBuilder {
     this.sources.push(source);
   }
 
+  /** Says when this run of the plan took place, and what it cost. */
+  setRun(run: Draft<Run>): void {
+    this.run = run;
+  }
+
   /** The dictionary so far. Throws `InputError` if something names a component that was never added. */
   build(): Dictionary {
     const levels = [...this.levels.values()];
@@ -105,6 +116,7 @@ export class DictionaryBuilder {
       format: dictionaryFormat,
       version: dictionaryVersion,
       ...this.options,
+      ...(this.run && { run: this.finish<Run>([this.run])[0] }),
       levels: levels.map((level) => level.buildLevel()),
       ...Object.fromEntries(Object.entries(sections).filter(([, entries]) => entries.length > 0)),
     };

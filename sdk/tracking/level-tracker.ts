@@ -1,7 +1,12 @@
 import type { Component, Level, Log } from '../dictionary/dictionary.js';
 import { InputError } from '../errors.js';
 import { AbstractionTracker } from './abstraction-tracker.js';
-import { Lineage, type ComponentDetails, type ComponentId, type TrackedComponent } from './lineage.js';
+import {
+  ComponentHistory,
+  type ComponentDetails,
+  type ComponentId,
+  type TrackedComponent,
+} from './component-history.js';
 
 export interface LevelOptions {
   /** The higher levels. A new component is linked to the active component of each. */
@@ -11,7 +16,7 @@ export interface LevelOptions {
 }
 
 /** What happened to the level. A bare id is an addition, and is followed by its owner on each higher level. */
-type JournalEntry = ComponentId | undefined | ((lineage: Lineage) => void);
+type JournalEntry = ComponentId | undefined | ((history: ComponentHistory) => void);
 
 /**
  * One level of a dictionary under construction: its abstraction tracker, its components and its logs.
@@ -20,7 +25,7 @@ type JournalEntry = ComponentId | undefined | ((lineage: Lineage) => void);
 export class LevelTracker extends AbstractionTracker<ComponentId> {
   /** @internal */
   readonly owners: readonly LevelTracker[];
-  private readonly lineage: Lineage;
+  private readonly history: ComponentHistory;
   private journal: JournalEntry[] = [];
   private failure: unknown;
 
@@ -31,7 +36,7 @@ export class LevelTracker extends AbstractionTracker<ComponentId> {
   ) {
     super();
     this.owners = options.owners ?? [];
-    this.lineage = new Lineage(id, this.owners.length);
+    this.history = new ComponentHistory(id, this.owners.length);
   }
 
   /** Adds a component, owned by whatever is active on the higher levels. */
@@ -44,8 +49,8 @@ export class LevelTracker extends AbstractionTracker<ComponentId> {
 
   /** Changes a component's details. Attributes are merged, so that row counts can follow the run. */
   update(id: ComponentId, details: ComponentDetails): void {
-    this.journal.push((lineage) => {
-      const component = lineage.get(id);
+    this.journal.push((history) => {
+      const component = history.get(id);
       component.details = mergeDetails(component.details, details);
     });
   }
@@ -54,22 +59,22 @@ export class LevelTracker extends AbstractionTracker<ComponentId> {
   link(id: ComponentId, ownerLevel: LevelTracker, owner: ComponentId): void {
     const level = this.owners.indexOf(ownerLevel);
     if (level < 0) throw new InputError(`Level "${ownerLevel.id}" is not among the owners of level "${this.id}".`);
-    this.journal.push((lineage) => lineage.get(id).owners[level].add(String(owner)));
+    this.journal.push((history) => history.get(id).owners[level].add(String(owner)));
   }
 
   /** Instructions or operators became one, which is new or one of them. It has all their owners, code and children. */
   fuse(ids: readonly ComponentId[], into: ComponentId, details?: ComponentDetails): void {
-    this.journal.push((lineage) => lineage.fuse(ids, into, details));
+    this.journal.push((history) => history.fuse(ids, into, details));
   }
 
   /** A common subexpression: `survivor` now serves the owners of `duplicate` too. */
   merge(duplicate: ComponentId, survivor: ComponentId): void {
-    this.journal.push((lineage) => lineage.fuse([duplicate], lineage.get(survivor).id, undefined));
+    this.journal.push((history) => history.fuse([duplicate], history.get(survivor).id, undefined));
   }
 
   /** Dead code is gone, with its links and code entries. Its children move up to its parent. */
   eliminate(id: ComponentId): void {
-    this.journal.push((lineage) => lineage.eliminate(id));
+    this.journal.push((history) => history.eliminate(id));
   }
 
   /** A component was computed at compile time. If a `constant` component takes its place, that keeps its owners. */
@@ -80,12 +85,12 @@ export class LevelTracker extends AbstractionTracker<ComponentId> {
 
   /** Unrolling or interleaving made a copy, which has the same owners. */
   duplicate(id: ComponentId, copy: ComponentId, details?: ComponentDetails): void {
-    this.journal.push((lineage) => lineage.inherit(lineage.get(id), copy, details));
+    this.journal.push((history) => history.inherit(history.get(id), copy, details));
   }
 
   /** @internal */
-  settle(): Lineage {
-    // A replay that failed has left the lineage half changed, so every later one must fail too.
+  settle(): ComponentHistory {
+    // A replay that failed has left the history half changed, so every later one must fail too.
     if (this.failure) throw this.failure;
     try {
       this.replay(this.journal);
@@ -93,18 +98,18 @@ export class LevelTracker extends AbstractionTracker<ComponentId> {
       throw (this.failure = error);
     }
     if (this.journal.length > 0) this.journal = [];
-    return this.lineage;
+    return this.history;
   }
 
   private replay(journal: JournalEntry[]): void {
-    const { lineage } = this;
+    const { history } = this;
     for (let index = 0; index < journal.length; index++) {
       const entry = journal[index]!;
       if (typeof entry === 'function') {
-        entry(lineage);
+        entry(history);
         continue;
       }
-      for (const owners of lineage.add(entry).owners) {
+      for (const owners of history.add(entry).owners) {
         const owner = journal[++index];
         if (owner !== undefined) owners.add(String(owner));
       }
@@ -113,13 +118,13 @@ export class LevelTracker extends AbstractionTracker<ComponentId> {
 
   /** @internal */
   buildLevel(): Level {
-    const lineage = this.settle();
+    const history = this.settle();
     const detailsOf = ({ id, details }: TrackedComponent): ComponentDetails =>
       mergeDetails(this.options.describe?.(id), details);
-    const components = Array.from(lineage.components, ([id, tracked]): Component => {
+    const components = Array.from(history.components, ([id, tracked]): Component => {
       const details = detailsOf(tracked);
       const component: Component = { id, name: details.name ?? id };
-      const parent = lineage.survivingParent(id, details.parent, (gone) => detailsOf(gone).parent);
+      const parent = history.survivingParent(id, details.parent, (gone) => detailsOf(gone).parent);
       if (details.kind !== undefined) component.kind = details.kind;
       if (parent !== undefined) component.parent = parent;
       if (details.attributes !== undefined) component.attributes = details.attributes;
@@ -132,10 +137,10 @@ export class LevelTracker extends AbstractionTracker<ComponentId> {
   buildLogs(): Log[] {
     const { components } = this.settle();
     return this.owners.map((ownerLevel, level) => {
-      const lineage = ownerLevel.settle();
+      const history = ownerLevel.settle();
       const links: [string, string[]][] = [];
       for (const [id, { owners }] of components) {
-        const survivors = new Set([...owners[level]].flatMap((owner) => lineage.survivor(owner) ?? []));
+        const survivors = new Set([...owners[level]].flatMap((owner) => history.survivor(owner) ?? []));
         if (survivors.size > 0) links.push([id, [...survivors]]);
       }
       return { from: this.id, to: ownerLevel.id, links: Object.fromEntries(links) };

@@ -16,6 +16,18 @@ interface CodeBox extends Box {
 
 const locators = ['address', 'file', 'symbol', 'symbolPrefix'] as const;
 
+const everywhere = [0, Infinity];
+
+/** An axis on which each name has an interval of its own, and an entry without a name covers them all. */
+function namedAxis(): (name: string | undefined) => number[] {
+  const positions = new Map<string, number>();
+  return (name) => {
+    if (name === undefined) return everywhere;
+    if (!positions.has(name)) positions.set(name, positions.size);
+    return [positions.get(name)!, positions.get(name)! + 1];
+  };
+}
+
 export function checkCode(
   dictionary: Dictionary,
   shape: Shape,
@@ -24,7 +36,7 @@ export function checkCode(
   problems: ProblemList,
 ): void {
   const spaces = new Map<string, CodeBox[]>();
-  const conditions = new Map<string, number>();
+  const [conditions, hosts, threads] = [namedAxis(), namedAxis(), namedAxis()];
   const checkPath = deadEndChecker(dictionary, logs, problems);
   shape.each(dictionary, 'code', (entry, index) => {
     const pointer = (): string => `/code/${index}`;
@@ -34,13 +46,16 @@ export function checkCode(
     if (isOwned && !entry.shared) checkPath(entry as ComponentRef, index);
     if (!isOwned || !isPlaced) return;
 
-    const condition = entry.during && refKey(entry.during);
-    if (condition && !conditions.has(condition)) conditions.set(condition, conditions.size);
-    const first = condition ? conditions.get(condition)! : 0;
     const [space, start, end] = extent(entry);
     const [pid, pidEnd, from, until] = lifetimeBounds(entry);
     if (start >= end || from >= until) return;
-    const bounds = [start, end, pid, pidEnd, from, until, first, condition ? first + 1 : Infinity];
+    const bounds = [
+      ...[start, end, pid, pidEnd, from, until],
+      ...conditions(entry.during && refKey(entry.during)),
+      ...hosts(entry.host),
+      ...threads(entry.thread),
+      ...(entry.tid === undefined ? everywhere : [entry.tid, entry.tid + 1]),
+    ];
     appendTo(spaces, space, { entry, index, bounds });
   });
 

@@ -3,7 +3,7 @@ import { otherKinds, type OtherKind } from '../attribution/components.js';
 import { hex } from '../dictionary/uint64.js';
 import type { Terminal } from '../plugins/outputs.js';
 import { portionCells, portionColumns } from '../reports/summary.js';
-import { addAmount, Tally, type Amount, type Portion } from '../reports/tally.js';
+import { addAmount, sumOf, Tally, type Amount, type Portion } from '../reports/tally.js';
 import type { Location } from '../samples/profile.js';
 import { formatCount, formatEstimate } from '../text/numbers.js';
 import { printable } from '../text/terminal.js';
@@ -60,7 +60,7 @@ export async function measureCoverage(analysis: Analysis): Promise<Coverage> {
     samples: totals.samples,
     levels: tallies.map((tally, index) => {
       const { components, other } = tally.totals(event);
-      const owned = [...components.values()].reduce((sum, amount) => addAmount(sum, amount), { samples: 0, weight: 0 });
+      const owned = sumOf(components.values());
       const portions = Object.entries({ attributed: owned, ...other }).map(
         ([kind, amount]) => [kind, totals.portion(amount)] as const,
       );

@@ -5,6 +5,7 @@ import { pointerSegment, quote, type ProblemList } from './problems.js';
 
 const typeNames: Record<string, string> = {
   string: 'a string',
+  number: 'a number',
   integer: 'a whole number',
   boolean: 'true or false',
   array: 'a list',

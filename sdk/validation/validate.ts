@@ -1,7 +1,7 @@
 import { dictionaryFormat, dictionaryVersion, type Dictionary } from '../dictionary/dictionary.js';
 import { checkCode } from './code.js';
 import { Declarations } from './levels.js';
-import { checkBounds } from './lifetimes.js';
+import { checkBounds, checkUint64 } from './lifetimes.js';
 import { checkLogs } from './logs.js';
 import { ProblemList, quote, type Problem } from './problems.js';
 import { Shape } from './shape.js';
@@ -37,6 +37,8 @@ function isReadable(content: unknown, problems: ProblemList): content is Diction
 }
 
 function checkOtherSections(dictionary: Dictionary, shape: Shape, declared: Declarations, problems: ProblemList): void {
+  if (shape.isSound('', 'clockZero')) checkUint64(dictionary.clockZero, () => '/clockZero', problems);
+  if (dictionary.run && shape.isSound('', 'run')) checkBounds(dictionary.run, () => '/run', problems);
   for (const section of ['spans', 'flow', 'accesses', 'regions'] as const) {
     shape.each(dictionary, section, (entry, index) => checkBounds(entry, () => `/${section}/${index}`, problems));
   }

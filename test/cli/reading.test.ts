@@ -104,7 +104,6 @@ describe('the reading commands', () => {
 
   const failures = [
     ['report missing.tprof', 1, /^missing\.tprof: cannot read: no such file/],
-    ['info .', 1, /^\.: cannot read: it is a directory/],
     ['info d.json', 1, /^d\.json: this is a dictionary/],
     ['report bare.tprof --level operator', 1, /need a dictionary/],
     ['report bare.tprof -o nowhere/x.txt', 1, /^nowhere\/x\.txt: cannot write/],

@@ -31,7 +31,10 @@ for packet in trace.packet:
     if packet.track_descriptor.HasField("thread"):
         threads[packet.track_descriptor.thread.tid] = packet.track_descriptor.thread.thread_name
     if packet.track_event.type == TrackEvent.TYPE_COUNTER:
-        points[tracks[packet.track_event.track_uuid]].append((packet.timestamp, packet.track_event.double_counter_value))
+        event = packet.track_event
+        points[tracks[event.track_uuid]].append((packet.timestamp, event.double_counter_value))
 
-areas = {name: sum(value * (end - start) for (start, value), (end, _) in zip(own, own[1:])) for name, own in points.items()}
+areas = {
+    name: sum(value * (end - start) for (start, value), (end, _) in zip(own, own[1:])) for name, own in points.items()
+}
 json.dump({"stacks": list(stacks.items()), "threads": threads, "areas": areas}, sys.stdout)

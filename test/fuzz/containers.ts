@@ -22,18 +22,20 @@ export const mutateTprof: Mutation = (bytes, choices) => {
   return Buffer.concat([fileHeader(), ...sealed]);
 };
 
-export function sparkRecord(kind: string, payload: Buffer | string) {
+export function agentRecord(kind: string, payload: Buffer | string, magic = 'TPSPARK') {
   const packed = deflateSync(payload);
-  const header = Buffer.from(`TPSPARK${kind}....`);
+  const header = Buffer.from(`${magic}${kind}....`);
   header.writeUInt32BE(packed.length, 8);
   return Buffer.concat([header, packed]);
 }
 
-export const mutateSpark: Mutation = (bytes, choices) => {
+export const mutateAgentStream: Mutation = (bytes, choices) => {
   if (choices.below(10) === 0) return mutateBytes(bytes, choices);
   const records = [];
   for (let at = 0; at < bytes.length; at += 12 + bytes.readUInt32BE(at + 8)) {
     records.push({ kind: String.fromCharCode(bytes[at + 7]), payload: inflateSync(bytes.subarray(at + 12)) });
   }
-  return Buffer.concat(mutateOne(records, mutateJson, choices).map(({ kind, payload }) => sparkRecord(kind, payload)));
+  const magic = String.fromCharCode(...bytes.subarray(0, 7));
+  const mutated = mutateOne(records, mutateJson, choices);
+  return Buffer.concat(mutated.map(({ kind, payload }) => agentRecord(kind, payload, magic)));
 };

@@ -7,7 +7,7 @@ import { jfrChunk } from '../jvm/jfr-writer.js';
 import { compressedRecords, eventOf, fileOf, finishedRound, jit, pipeOf, zstdOf } from '../perf/perf-file.js';
 import { scratchFolder } from '../support/paths.js';
 import { exampleDictionary, profileOf } from '../support/profiles.js';
-import { sparkRecord } from './containers.js';
+import { agentRecord } from './containers.js';
 
 /** The small public files of one format, unpacked, if TAILORPROF_CORPUS is set. */
 export function corpus(format: string, maxBytes = 50_000) {
@@ -80,6 +80,7 @@ export function jfr() {
       'jdk.ExecutionSample': ['stackTrace *Trace', 'startTime long'],
       'jdk.CPUTimeSample': ['startTime long', 'stackTrace *Trace', 'samplingPeriod long'],
       'jdk.CPUTimeSamplesLost': ['lostSamples int'],
+      'profiler.Span': ['startTime long', 'duration long', 'tag java.lang.String'],
       'profiler.WallClockSample': ['startTime long', 'stackTrace *Trace', 'samples int'],
     },
     pools: { Class: [[1, 'a/Query']], Method: [[1, 'run', 1]], Trace: [[1, 2, 11, 1, 22, 1]] },
@@ -88,6 +89,7 @@ export function jfr() {
       ['jdk.ExecutionSample', 1, 6],
       ['jdk.CPUTimeSample', 7, 1, 3],
       ['jdk.CPUTimeSamplesLost', 4],
+      ['profiler.Span', 4, 3, 'query'],
       ['profiler.WallClockSample', 8, 1, 9],
     ],
   });
@@ -113,7 +115,7 @@ export function spark() {
     S: { executor: '1', lost: 2, frames, stackParents: [-1, 0], stackFrames: [0, 1], ...rows },
     W: 'a warning',
   };
-  return Buffer.concat(Object.entries(records).map(([kind, content]) => sparkRecord(kind, JSON.stringify(content))));
+  return Buffer.concat(Object.entries(records).map(([kind, content]) => agentRecord(kind, JSON.stringify(content))));
 }
 
 export async function parquet() {

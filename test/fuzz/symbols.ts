@@ -2,9 +2,9 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, copyFileSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { elfSymbolizer } from '../../adapters/perf/sources.js';
-import { Elf } from '../../adapters/perf/symbols/elf.js';
-import { KernelSymbols } from '../../adapters/perf/symbols/kernel-symbols.js';
+import { elfSymbolizer } from '../../adapters/formats/perf/sources.js';
+import { Elf } from '../../adapters/formats/perf/symbols/elf.js';
+import { KernelSymbols } from '../../adapters/formats/perf/symbols/kernel-symbols.js';
 import { inMemory } from '../../sdk/conformance/sources.js';
 import { InputError, type Location } from '../../sdk/index.js';
 import { projectPath, scratchFolder } from '../support/paths.js';

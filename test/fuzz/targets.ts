@@ -6,8 +6,11 @@ import { encodeDictionary } from '../../sdk/dictionary/binary.js';
 import { Analysis, loadDictionary, openProfile, type Profile } from '../../sdk/index.js';
 import { resolveServices } from '../../sdk/plugins/plugin.js';
 import { plainText } from '../../sdk/text/terminal.js';
+import { zstdOf } from '../perf/perf-file.js';
+import { viewerFiles, zipOf } from '../readers/files.js';
+import { projectPath } from '../support/paths.js';
 import { exampleDictionary } from '../support/profiles.js';
-import { mutateSpark, mutateTprof } from './containers.js';
+import { mutateAgentStream, mutateTprof } from './containers.js';
 import { compilePredicate, compileUdf, mutateFunction, predicates, udfs } from './functions.js';
 import { mutateBytes, mutateJson, mutateText, type Choices, type Mutation } from './mutate.js';
 import * as seeds from './seeds.js';
@@ -81,8 +84,18 @@ export const targets: Record<string, Target> = {
   'perf-script': recording(mutateText, () => [seeds.perfScript, ...seeds.corpus('perf-script')]),
   folded: recording(mutateText, () => ['main;scan_next 12\nmain;hash_insert_[j] 3\n', ...seeds.corpus('folded')]),
   gzip: recording(mutateBytes, () => [gzipSync(seeds.perfScript.repeat(50))]),
+  zstd: recording(mutateBytes, () => [zstdOf(Buffer.from(seeds.perfScript.repeat(50)))]),
+  zip: recording(mutateBytes, () => [zipOf({ 'run.txt': seeds.perfScript.repeat(50) })]),
+  'chrome-trace': recording(mutateJson, () => [JSON.stringify(viewerFiles.trace)]),
+  speedscope: recording(mutateJson, () => [JSON.stringify(viewerFiles.speedscope)]),
+  firefox: recording(mutateJson, () =>
+    [viewerFiles.firefox, viewerFiles.newFirefox].map((each) => JSON.stringify(each)),
+  ),
   jfr: recording(mutateBytes, () => [seeds.jfr(), ...seeds.corpus('jfr', 600_000)]),
-  tpspark: recording(mutateSpark, () => [seeds.spark()]),
+  tpspark: recording(mutateAgentStream, () => [seeds.spark()]),
+  tpflink: recording(mutateAgentStream, () => [
+    readFileSync(projectPath('test/release/fixtures/version-2/run.tpflink')),
+  ]),
   pprof: recording(mutateBytes, async () => [await seeds.pprof(), ...seeds.corpus('pprof')]),
   cpuprofile: recording(mutateJson, () => [seeds.cpuProfile, ...seeds.corpus('cpuprofile')]),
   jitdump: { file: 'jit-10.dump', seeds: seeds.jitdumps, mutate: mutateBytes, read: readSymbolFile },
@@ -111,7 +124,7 @@ export const targets: Record<string, Target> = {
     seeds: () => [seeds.regions],
     mutate: mutateText,
     async read(path) {
-      const { dictionaryFromRegions } = await import('../../adapters/jvm/index.js');
+      const { dictionaryFromRegions } = await import('../../adapters/runtimes/jvm/index.js');
       return dictionaryFromRegions([{ className: 'Query', source: readFileSync(path, 'utf8') }]);
     },
   },

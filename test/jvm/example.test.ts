@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { isOperator } from '../../sdk/plans/identity.js';
 import { tailorprofJson } from '../support/command-line.js';
 import { projectPath, scratchFolder } from '../support/paths.js';
 import { requiresSpark, sparkHome } from '../support/spark.js';
@@ -21,10 +22,10 @@ describe('the example engine on Janino', function () {
     assert.doesNotMatch(run.stderr, /warning/);
     assert.match(run.stdout, /Sum[^]*Project[^]*Filter[^]*Scan/);
 
-    // What has no operator is the JVM's start and Janino. 3 points are over 3 standard errors at 2,500 samples.
+    // What has no operator is the JVM's start, its compilers and Janino. 3 points are over 3 standard errors at 2,500 samples.
     const { components, samples } = tailorprofJson(['report', join(folder, 'run.tprof')]);
-    const inQuery = components.reduce((sum, component) => sum + component.samples, 0);
-    assert.ok(inQuery > 2500 && inQuery > 0.85 * samples, `${inQuery} of ${samples} samples`);
+    const inQuery = components.filter(isOperator).reduce((sum, component) => sum + component.samples, 0);
+    assert.ok(inQuery > 2500 && inQuery > 0.6 * samples, `${inQuery} of ${samples} samples`);
     for (const [name, truth] of Object.entries({ Filter: 0.2, Project: 0.7, Sum: 0.1 })) {
       const share = components.find((component) => component.name === name).samples / inQuery;
       assert.ok(Math.abs(share - truth) < 0.03, `${name} has ${share}, not ${truth}`);

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { buildJar, findJdk, trackerSources } from '../../adapters/jvm/jdk.js';
+import { findJdk } from '../../adapters/runtimes/jvm/jdk-home.js';
+import { buildJar, trackerSources } from '../../adapters/runtimes/jvm/jdk.js';
 import { hasCommand, requires } from '../support/requirements.js';
 
 export function requiresJdk(context: Mocha.Context) {

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { jfrSource } from '../../adapters/jvm/source.js';
+import { jfrSource } from '../../adapters/formats/jfr/source.js';
 import { sampleSourceChecks } from '../../sdk/conformance/index.js';
 import { inMemory } from '../../sdk/conformance/sources.js';
 import { InputError } from '../../sdk/index.js';
@@ -85,10 +85,11 @@ describe('public JFR files', function () {
     assert.ok(files.length > 0);
   });
 
-  it("give their manifest's counts, and show that event first", () => {
+  it("give their manifest's counts, and show that event first unless it has almost no samples", () => {
     for (const { path, count } of files) {
-      const { event, samples } = tailorprofJson(['report', path, '--level', 'symbol']);
-      assert.deepEqual([event, samples], [execution, count], path);
+      const { event, events } = tailorprofJson(['report', path, '--level', 'symbol']);
+      assert.deepEqual(events[0], { name: execution, samples: count }, path);
+      assert.ok(event === execution || count < 30, path);
     }
   });
 

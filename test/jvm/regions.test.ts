@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { dictionaryFromRegions } from '../../adapters/jvm/index.js';
+import { dictionaryFromRegions } from '../../adapters/runtimes/jvm/index.js';
 import { loadDictionary, validateDictionary, type Dictionary } from '../../sdk/index.js';
 import { scratchFolder } from '../support/paths.js';
 import { jdkTool, programsJar, requiresJdk } from './java-programs.js';

@@ -12,11 +12,11 @@ function split(source: string) {
   const [profiling, engine]: string[][] = [[], []];
   let inBlock = false;
   for (const line of source.split('\n')) {
-    if (/^\s*\/\/ profiling: (begin|end)$/.test(line)) {
+    if (/^\s*(\/\/|#) profiling: (begin|end)$/.test(line)) {
       assert.notEqual(inBlock, line.endsWith('begin'), `"${line}" is out of turn`);
       inBlock = !inBlock;
     } else if (!/^\s*(\/\/|\/\*|\* |\*\/|$)/.test(line)) {
-      (inBlock || line.endsWith('// profiling') ? profiling : engine).push(line);
+      (inBlock || /(\/\/|#) profiling$/.test(line) ? profiling : engine).push(line);
     }
   }
   assert.ok(!inBlock, 'a block of profiling code does not end');
@@ -24,11 +24,16 @@ function split(source: string) {
 }
 
 describe('the example engines', () => {
-  for (const language of ['native', 'java', 'javascript']) {
+  for (const language of ['native', 'java', 'javascript', 'cranelift', 'python']) {
     it(`${language} has at most 50 lines of profiling code`, () => {
       const folder = projectPath('examples', language);
       const parts = readdirSync(folder, { recursive: true, encoding: 'utf8' })
-        .filter((name) => /\.(cc|h|java|js|ts)$/.test(name) && statSync(join(folder, name)).isFile())
+        .filter(
+          (name) =>
+            /\.(cc|h|java|js|ts|rs|py)$/.test(name) &&
+            !name.startsWith('target') &&
+            statSync(join(folder, name)).isFile(),
+        )
         .map((name) => split(readFileSync(join(folder, name), 'utf8')));
       const count = parts.flatMap(({ profiling }) => profiling).length;
       assert.ok(count > 0 && count <= 50, `${count} lines`);

@@ -1,4 +1,7 @@
 // Run under the sanitizers by sanitizer.test.ts. Prints the number of samples that it read.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { attachTo } from '../../native/samplers/attach.js';
 import { choose } from '../../native/samplers/choice.js';
 import { startCommand } from '../../native/samplers/command.js';
 import { allRegisters, startSampling, type SamplingOptions } from '../../native/samplers/index.js';
@@ -36,8 +39,12 @@ for (const options of variants) {
 }
 
 if (choose({}).sampler === 'perf-event') {
-  const { child } = startCommand(['true'], choose(full), scratchFolder(), {});
+  const [spool, attached] = ['spool', 'attached'].map((name) => join(scratchFolder(), name));
+  for (const path of [spool, attached]) writeFileSync(path, '');
+  const child = startCommand(['sleep', '0.3'], choose(full), spool, {});
+  const attachment = attachTo([child.pid], choose(full), attached);
   while (child.exitStatus() === undefined);
   child.stopSampling();
+  attachment.stopSampling();
 }
 console.log(samples);

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
-import { RangeHistory } from '../../adapters/perf/range-history.js';
+import { RangeHistory } from '../../adapters/formats/perf/range-history.js';
 import { forMutations } from '../support/mutations.js';
 import { readSamples, saved } from '../support/samples.js';
 import { eventOf, fileOf, jit } from './perf-file.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { foldedSource, perfDataSource, perfScriptSource } from '../../adapters/perf/sources.js';
+import { foldedSource, perfDataSource, perfScriptSource } from '../../adapters/formats/perf/sources.js';
 import { sampleSourceChecks } from '../../sdk/conformance/index.js';
 import { tailorprof, tailorprofJson } from '../support/command-line.js';
 import { survivesMutations } from '../support/mutations.js';

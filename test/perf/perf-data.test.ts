@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { appendFileSync, rmSync, statSync, truncateSync } from 'node:fs';
 import fc from 'fast-check';
-import { perfDataSource } from '../../adapters/perf/sources.js';
+import { perfDataSource } from '../../adapters/formats/perf/sources.js';
 import { survivesMutations } from '../support/mutations.js';
 import { flatDictionary } from '../support/profiles.js';
 import { readSamples, reportOn, saved } from '../support/samples.js';
@@ -208,7 +208,7 @@ describe('perf.data mappings', () => {
     const { samples } = await read(fileOf([clock], records));
     assert.deepEqual(
       samples.map(({ at, thread }) => `${at.module} ${thread.name}`),
-      ['/shell engine', 'undefined engine', '/engine engine', '/later shell'],
+      ['/shell shell', 'undefined engine', '/engine engine', '/later shell'],
     );
   });
 

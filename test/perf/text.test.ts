@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { foldedSource, perfScriptSource } from '../../adapters/perf/sources.js';
+import { foldedSource, perfScriptSource } from '../../adapters/formats/perf/sources.js';
 import { survivesMutations } from '../support/mutations.js';
 import { flatDictionary } from '../support/profiles.js';
 import { readSamples, reportOn, saved } from '../support/samples.js';

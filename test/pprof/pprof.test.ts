@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import protobuf from 'protobufjs';
-import { pprofSource } from '../../adapters/pprof/source.js';
+import { pprofSource } from '../../adapters/formats/pprof/source.js';
 import { sampleSourceChecks } from '../../sdk/conformance/index.js';
 import { tailorprofJson } from '../support/command-line.js';
 import { survivesMutations } from '../support/mutations.js';

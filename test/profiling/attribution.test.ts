@@ -39,15 +39,6 @@ async function sharesOf(outcome, level = 'task', options = {}) {
   };
 }
 
-/** A poller that shares a core with its worker sees next to nothing, and says so. Such a run is taken again. */
-async function wellSampled(run) {
-  for (let attempt = 1; ; attempt++) {
-    const outcome = await run();
-    const { samples, lost } = await reportLevel(new Analysis(await outcome.profile()), 'task');
-    if (samples > lost / 4 || attempt === 20) return outcome;
-  }
-}
-
 function assertShares(shares, expected) {
   for (const [id, share] of Object.entries(expected)) {
     assert.ok(Math.abs((shares[id] ?? 0) - share) < tolerance, `${id} should have ${share}: ${JSON.stringify(shares)}`);
@@ -100,8 +91,8 @@ for (const backend of ['flying-start', 'optimizing']) {
 
     for (const options of [{ sampler: 'auto' }, { sampler: 'signal' }, { sampler: 'poll', frequency: 100_000 }]) {
       it(`split a fused loop by its known cost with the sampler ${options.sampler}`, async () => {
-        const loop = () => fusedLoop((b, value, units) => mix(b, value, 40 * units));
-        const outcome = await wellSampled(() => profile(loop(), options, 100_000));
+        const loop = fusedLoop((b, value, units) => mix(b, value, 40 * units));
+        const outcome = await profile(loop, options, 100_000);
         assert.deepEqual(validateDictionary(await outcome.dictionary()), []);
         assertShares(await sharesOf(outcome), { light: 0.25, heavy: 0.75 });
       });

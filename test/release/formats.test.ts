@@ -1,7 +1,7 @@
 // The fixtures were written by the release of their version, and must never be written again. Version 1 is
 // `query --scale 0.1 --repeat 30 --threads 2 --stacks --addresses --backend flying-start` of a grouped join of orders and
 // lineitem, without the host's name and with the folders of modules cut off. The files named every-field
-// are made up: they have each field of the formats, a replaced dictionary, and a kind of chunk that no release knows.
+// are made up: together they have each field of the formats, a replaced dictionary, and a kind of chunk that no release knows.
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,7 +9,7 @@ import * as flat from '../../sdk/generated/tprof.js';
 import { allocateBatch, loadDictionary, openProfile, saveDictionary } from '../../sdk/index.js';
 import { projectPath, scratchFolder } from '../support/paths.js';
 import { storedContent } from './stored-content.js';
-import { storedReports } from './stored-reports.js';
+import { storedAgentReports, storedReports } from './stored-reports.js';
 
 const versions = readdirSync(projectPath('test/release/fixtures'));
 const readJson = (...path) => JSON.parse(readFileSync(projectPath(...path), 'utf8'));
@@ -19,27 +19,45 @@ for (const version of versions) {
     const fixture = (name) => projectPath('test/release/fixtures', version, name);
     const json = (name) => readJson('test/release/fixtures', version, name);
 
-    it('give the same report from the .tprof', async () => {
-      assert.deepEqual(await storedReports(fixture('run.tprof')), json('reports.json'));
-      const profile = await openProfile(fixture('run.tprof'));
-      profile.close();
-      assert.deepEqual(profile.dictionaries, [json('dictionary.json')]);
-    });
-
-    for (const name of ['dictionary.json', 'dictionary.tpdict']) {
-      it(`give the same report with ${name}`, async () => {
-        const dictionary = await loadDictionary(fixture(name));
-        assert.deepEqual(dictionary, json('dictionary.json'));
-        assert.deepEqual(await storedReports(fixture('run.tprof'), [dictionary]), json('reports.json'));
-      });
-    }
-
     it('give back every field', async () => {
       const expected = json('every-field.content.json');
       assert.deepEqual(await storedContent(fixture('every-field.tprof')), expected);
       for (const name of ['every-field.json', 'every-field.tpdict']) {
         assert.deepEqual(await loadDictionary(fixture(name), assert.fail), expected.dictionaries[0]);
       }
+    });
+  });
+}
+
+describe('the recorded query of version-1', () => {
+  const fixture = (name) => projectPath('test/release/fixtures/version-1', name);
+  const json = (name) => readJson('test/release/fixtures/version-1', name);
+
+  it('gives the same report from the .tprof', async () => {
+    assert.deepEqual(await storedReports(fixture('run.tprof')), json('reports.json'));
+    const profile = await openProfile(fixture('run.tprof'));
+    profile.close();
+    assert.deepEqual(profile.dictionaries, [json('dictionary.json')]);
+  });
+
+  for (const name of ['dictionary.json', 'dictionary.tpdict']) {
+    it(`gives the same report with ${name}`, async () => {
+      const dictionary = await loadDictionary(fixture(name));
+      assert.deepEqual(dictionary, json('dictionary.json'));
+      assert.deepEqual(await storedReports(fixture('run.tprof'), [dictionary]), json('reports.json'));
+    });
+  }
+});
+
+// Version 1 is ClusterJob on Spark 3.5 with two queries and the JFR sampler at 49 Hz. Version 2 is a Python UDF and a
+// filter on Spark 4, with allocations and with the folders of paths cut off.
+// The .tpflink is the stream job of FlinkJobs on Flink 2 at 49 Hz, likewise without folders.
+for (const [version, engine] of [...versions.map((each) => [each, 'spark']), ['version-2', 'flink']]) {
+  describe(`the .tp${engine} of ${version}`, () => {
+    it('gives the same reports', async () => {
+      const expected = readJson('test/release/fixtures', version, `${engine}-reports.json`);
+      const path = projectPath('test/release/fixtures', version, `run.tp${engine}`);
+      assert.deepEqual(await storedAgentReports(path, Object.keys(expected)), expected);
     });
   });
 }

@@ -3,6 +3,8 @@ import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { flinkHome, javaWithFlink } from '../flink/flink.js';
+import { psql, Server } from '../postgres/server.js';
 import { projectPath, scratchFolder } from '../support/paths.js';
 import { requires } from '../support/requirements.js';
 import { profileSql, requiresSpark } from '../support/spark.js';
@@ -78,12 +80,26 @@ async function useLibrary(cwd, { whole = false } = {}) {
   assert.equal(await run(cwd, [process.execPath, 'main.js']), 'mine function\n');
 }
 
+const pythonEngines = [
+  [
+    'numba',
+    'TAILORPROF_NUMBA',
+    'import numba\n@numba.njit\ndef spin(x):\n    for _ in range(200_000_000): x = x * 0.5 + 1\n    return x\nspin(1.0)',
+    'function',
+  ],
+  [
+    'jax',
+    'TAILORPROF_JAX',
+    'import jax\n@jax.jit\ndef spin(x): return jax.numpy.sin(x)\nfor _ in range(50): spin(jax.numpy.ones(2**20)).block_until_ready()',
+    'program',
+  ],
+];
+
 describe('the installed package', function () {
   this.timeout(600_000);
   let fromGit: Promise<void>[] = [];
 
-  before(function () {
-    requires(this, process.env.TAILORPROF_INSTALL_TESTS, 'installing takes minutes; set TAILORPROF_INSTALL_TESTS=1');
+  before(() => {
     // These take longest and keep only one core busy, so they run beside the tests of the packed one.
     const source = `git+file://${projectPath()}`;
     fromGit = [
@@ -117,6 +133,44 @@ describe('the installed package', function () {
     });
 
     it('profiles a query', () => profileQuery(cwd));
+
+    for (const [engine, variable, program, level] of pythonEngines) {
+      it(`profiles a ${engine} program`, async function () {
+        requires(this, process.env[variable], `${variable} does not name a folder with ${engine}`);
+        writeFileSync(join(cwd, `${engine}_program.py`), program);
+        const record = [bin, 'record', '--engine', engine, '--', 'python3', `${engine}_program.py`];
+        await run(cwd, ['env', `PYTHONPATH=${process.env[variable]}`, ...record]);
+        assert.match(await run(cwd, [bin, 'report', 'run.tprof', '--level', level]), /spin/);
+      });
+    }
+
+    it("builds Flink's agent and PostgreSQL's module, and records with them", async function () {
+      const [flink, postgres] = [flinkHome(2), process.env.TAILORPROF_POSTGRES];
+      requires(this, flink && postgres, 'TAILORPROF_FLINK_2 and TAILORPROF_POSTGRES do not name their folders');
+      const [java, ...job] = [...javaWithFlink(flink), 'FlinkJobs', 'stream:100000'];
+      await run(cwd, [bin, 'record', '--engine', 'flink', '--', java, '-XX:TieredStopAtLevel=1', ...job]);
+      assert.match(await run(cwd, [bin, 'report', 'run.tprof', '--level', 'operator']), /Calc\[\d+\]/);
+
+      const server = new Server(postgres);
+      try {
+        server.start();
+        const client = [...psql, '-c', 'select sum(sqrt(n)) from generate_series(1, 2000000) n'];
+        const { status, stderr } = server.run([
+          join(cwd, bin),
+          'record',
+          '--engine',
+          'postgres',
+          '-o',
+          join(cwd, 'run.tprof'),
+          '--',
+          ...client,
+        ]);
+        assert.equal(status, 0, stderr);
+      } finally {
+        server.remove();
+      }
+      await assertHasOperators(cwd, 'run.tprof');
+    });
 
     it('profiles a Spark job', async function () {
       requiresSpark(this, 4);

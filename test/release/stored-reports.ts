@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { loadPlugins } from '../../cli/plugins.js';
 import { Analysis, openProfile, reportLevel } from '../../sdk/index.js';
 
 const rounded = (value) => Number(value.toFixed(9));
@@ -34,4 +35,17 @@ export async function storedReports(path, dictionaries = []) {
   }
   const { origin, clock, lost, sampler, frequency } = profile.facts;
   return { facts: { origin: `${origin}`, clock, lost, sampler, frequency }, columns: hash.digest('hex'), reports };
+}
+
+/** The same for an agent's stream. */
+export async function storedAgentReports(path, levels: string[]) {
+  const reports = {};
+  for (const level of levels) {
+    const profile = await openProfile(path, { plugins: await loadPlugins() });
+    const { event, samples, other, components } = await reportLevel(new Analysis(profile), level);
+    profile.close();
+    const rows = components.map((c) => [c.dictionary, c.id, c.name, c.kind, rounded(c.samples), rounded(c.share)]);
+    reports[level] = { event, samples, other, components: rows.map((row) => row.map(String).join(' | ')) };
+  }
+  return reports;
 }

@@ -208,6 +208,17 @@ describe('attribution', () => {
       });
     });
 
+    it('tells a top-level Java class with a $ in its name from a nested one', async () => {
+      const code = [
+        owned('a', { file: 'gen/Calc$7.java', lines: [1, 3] }),
+        owned('b', { file: 'gen/Calc.java', lines: [1, 3] }),
+      ];
+      const samples = ['Calc$7', 'Calc$7$Inner', 'Calc$8'].map((name) => ({
+        at: { symbol: `gen.${name}.run`, file: 'gen/Calc.java', line: 2 },
+      }));
+      assert.deepEqual(await samplesBy(profileOf(samples, [flatDictionary(['a', 'b'], { code })])), { a: 2, b: 1 });
+    });
+
     it('takes the inner of nested spans, and neither of crossing ones', async () => {
       const samples = [{ at: 'f', time: 7 }];
       assert.deepEqual(

@@ -22,6 +22,8 @@ describe('reports', () => {
       '75.0%  72.2–77.6      750    75.0%  72.2–77.6  1,500  └─ Scan orders',
       '10.0%   8.3–12.0      100                             (ambiguous)',
       '',
+      'A share is where time went, not what removing it would save. Ranges cover chance alone.',
+      '',
     ]);
   });
 

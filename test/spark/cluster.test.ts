@@ -32,6 +32,10 @@ async function onCluster(
 /** Only the first of its two tasks has work to do. */
 const skewed = `select count(*) from range(0, 6000000, 1, 2) where id >= 3000000 or ${costly('id')} <> 42`;
 
+async function tasksOf(profile: string, query: string) {
+  return (await dictionaryOf(profile, query)).spans.filter(({ component }) => !component.startsWith('driver'));
+}
+
 async function assertSkew(profile: string) {
   const processes = await reportQuery(profile, 'skewed', 'process');
   assert.equal(processes.components.length, 2, summary(processes));
@@ -71,7 +75,7 @@ describe('tailorprof spark, before a Java job on a cluster of Spark 4', function
 
   it('keeps what a killed executor had sent, and the job goes on', async () => {
     assert.match(run.stdout, /^skewed: \[\[6000000\]\]\ncrash: \[\[3000\]\]\nafter: \[\[1000000\]\]$/m);
-    const [killed, retried] = (await dictionaryOf(run.profile, 'crash')).spans;
+    const [killed, retried] = await tasksOf(run.profile, 'crash');
     assert.notEqual(killed.pid, retried.pid);
     const seconds = Number(BigInt(killed.until) - BigInt(killed.from)) / 1e9;
     assert.ok(seconds > 2, `the recording has ${seconds} s of a task that ran for 3`);
@@ -121,7 +125,7 @@ describe('plain --conf lines, for a Java job on a cluster of Spark 3', function 
   });
 
   it('samples the given fraction of the tasks, and says so', async () => {
-    const { spans } = await dictionaryOf(profile, 'many');
+    const spans = await tasksOf(profile, 'many');
     assert.ok(Math.abs(spans.length - 0.75 * (tasks + 1)) <= 2, `${spans.length} tasks`);
     assert.match(tailorprof(['report', profile]).stderr, /fraction of 0\.75 of the tasks/);
   });
@@ -133,7 +137,7 @@ describe('plain --conf lines, for a Java job on a cluster of Spark 3', function 
       const recording = await open(file);
       recording.close();
       assert.doesNotMatch(recording.facts.warnings.join(), /lacks the plan/, file);
-      samples += (await report(file, 'symbol')).samples;
+      samples += (await report(file, 'symbol')).events.reduce((sum, event) => sum + event.samples, 0);
     }
     assert.equal(samples, tailorprofJson(['info', profile]).samples);
   });

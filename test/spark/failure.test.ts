@@ -3,7 +3,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildSparkJar } from '../../adapters/spark/jar.js';
+import { buildSparkJar } from '../../adapters/engines/spark/jar.js';
 import { bin, tailorprof } from '../support/command-line.js';
 import { scratchFolder } from '../support/paths.js';
 import {

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { buildJar } from '../../adapters/jvm/jdk.js';
+import { buildJar } from '../../adapters/runtimes/jvm/jdk.js';
 import { sparkHome, type SparkVersion } from '../support/spark.js';
 
 /** The Java jobs of test/spark/jobs, compiled for one Spark. */

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { tpchQuery } from '../../reference-engine/sql/index.js';
-import { tailorprof, tailorprofJson } from '../support/command-line.js';
+import { isOperator } from '../../sdk/plans/identity.js';
+import { tailorprofJson } from '../support/command-line.js';
 import { scratchFolder } from '../support/paths.js';
 import { requiresSpark, runQueries, sparkHome, type SparkQuery } from '../support/spark.js';
 import { jobsJar } from './jobs-jar.js';
@@ -45,12 +46,17 @@ const observed: SparkQuery[] = [
   // The short queries run twice, or Janino alone would take 3% of their samples.
   ...Object.entries(benchmarks).flatMap(([name, sql]) => [
     ...(['sfja', 'Q1'].includes(name) ? [] : [{ name: 'warm-up', sql }]),
-    { name: `${name} again`, sql },
+    { name: `${name} again`, sql, seconds: 2 },
   ]),
   ...Object.entries(placements).map(([name, sql]) => ({ name, sql })),
   // Boxing, as in any UDF, misleads the JIT about the lines of the whole loop.
   { name: 'boxed', sql: `select sum(${costly('id', 10)} % 7) from range(0, 20000000, 1, 1) where java_same(id) <> -1` },
   { name: 'project again', sql: projection },
+  // The JIT's own code for SHA-512 keeps no frame pointer.
+  {
+    name: 'intrinsic',
+    sql: "select count(*) from range(0, 30000, 1, 1) where sha2(repeat(string(id), 2000), 512) > ''",
+  },
   { name: 'shuffle', sql: 'select sum(id) from (select /*+ repartition(3) */ id from range(0, 2000000, 1, 1))' },
   {
     name: 'unfused',
@@ -121,7 +127,7 @@ for (const version of versions) {
 
     for (const name of Object.keys(benchmarks)) {
       it(`takes 95% of the samples of ${name} to a node of its plan`, async () => {
-        const operators = await reportQuery(run.profile, `${name} again`);
+        const operators = await report(run.profile, 'operator', { component: `${name} again`, thread: 'task' });
         const inPlan = operators.components.filter(({ kind }) => kind !== 'overhead');
         const samples = inPlan.reduce((sum, component) => sum + component.samples, 0);
         assert.ok(samples > 200 && samples >= 0.95 * operators.samples, summary(operators));
@@ -172,8 +178,8 @@ for (const version of versions) {
     for (const [name, kind] of [
       ['shuffle', 'exchange'],
       ['unfused', 'filter'],
+      ['intrinsic', 'filter'],
       ['window', 'window'],
-      ['python', 'filter'],
     ]) {
       it(`gives most of the ${name} query to its ${kind}`, async () => {
         const operators = await reportQuery(run.profile, name);
@@ -182,6 +188,12 @@ for (const version of versions) {
       });
     }
 
+    it('finds the costly filter that feeds a Python UDF', async () => {
+      const operators = await reportQuery(run.profile, 'python');
+      assert.ok(shareOfKind(operators, 'filter') > 0.15, summary(operators));
+      assert.ok(operators.otherShares.unattributed.share < 0.1, summary(operators));
+    });
+
     it('shows garbage collection and JIT compilation as such', async () => {
       const operators = await report(run.profile, 'operator');
       assert.ok(shareOfKind(operators, 'gc') > 0 && shareOfKind(operators, 'jit') > 0);
@@ -189,7 +201,7 @@ for (const version of versions) {
 
     it('counts the rows of each operator', async () => {
       const { levels } = await dictionaryOf(run.profile, 'aggregate');
-      const plan = levels.find(({ id }) => id === 'operator').components.filter(({ kind }) => kind !== 'overhead');
+      const plan = levels.find(({ id }) => id === 'operator').components.filter(isOperator);
       assert.deepEqual(
         plan.map(({ name, parent, attributes }) => [name, plan.find(({ id }) => id === parent)?.name, attributes.rows]),
         [
@@ -212,10 +224,6 @@ for (const version of versions) {
       const lines = functions.flatMap(({ blocks }) => blocks[0].lines).sort((a, b) => b.samples - a.samples);
       assert.match(lines[0].text, /project_value/);
       assert.match(lines[0].owners[0].name, /^Project/);
-    });
-
-    it('says that Python workers are not sampled', () => {
-      assert.match(tailorprof(['report', run.profile]).stderr, /Python workers are not sampled/);
     });
   });
 }

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
-import { sparkSource } from '../../adapters/spark/source.js';
+import { sparkSource } from '../../adapters/engines/spark/source.js';
 import { sampleSourceChecks } from '../../sdk/conformance/index.js';
 import { InputError } from '../../sdk/index.js';
 import { scratchFolder } from '../support/paths.js';
@@ -96,7 +96,10 @@ describe("the driver's recording", () => {
   });
 
   it('names the file, the place and the cause of what it refuses', async () => {
-    await assert.rejects(counts(fileOf(record('A', { version: 2 }))), /app\.tpspark: at byte 0: version 2 is too new/);
+    await assert.rejects(
+      counts(fileOf(record('A', { version: 999 }))),
+      /app\.tpspark: at byte 0: version 999 is too new/,
+    );
     await assert.rejects(counts(fileOf(start, Buffer.from('not a record'))), /at byte \d+: no record starts here/);
     await assert.rejects(counts(fileOf(start, message('1', '0.0', { stacks: [1] }))), /kind S with wrong fields/);
     await assert.rejects(counts(fileOf(start, message('1', '0.0', { stackParents: [0] }))), /kind S with wrong fields/);

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildSparkJar } from '../../adapters/spark/jar.js';
+import { buildSparkJar } from '../../adapters/engines/spark/jar.js';
 import { tailorprof } from '../support/command-line.js';
 import { projectPath, scratchFolder } from '../support/paths.js';
 import { requiresSpark, sparkHome, submit } from '../support/spark.js';

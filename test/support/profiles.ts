@@ -68,7 +68,7 @@ function toLocation(place) {
 }
 
 /**
- * A hand-built profile. A sample is `{ at, callers, time, registers, pid, tid, process, event, period, count }`, where a place
+ * A hand-built profile. A sample is `{ at, callers, time, registers, host, pid, tid, thread, process, event, period, count }`, where a place
  * is a symbol, an address or a location, and callers run from the innermost.
  */
 export function profileOf(
@@ -91,7 +91,9 @@ export function profileOf(
         batch.thread[row] = tables.thread({
           pid: 'pid' in sample ? sample.pid : 1,
           tid: sample.tid ?? 1,
+          name: sample.thread,
           process: sample.process,
+          host: sample.host,
         });
         batch.location[row] = tables.location(toLocation(sample.at));
         batch.period[row] = sample.period ?? sample.count ?? 1;

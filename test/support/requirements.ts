@@ -17,8 +17,12 @@ export function hasCommand(name: string) {
   return spawnSync('sh', ['-c', 'command -v "$0"', name]).status === 0;
 }
 
-/** The folder of public recordings. */
+/** The folder of public recordings, which no installation supplies either. */
 export function requiresCorpus(context: Mocha.Context) {
-  requires(context, process.env.TAILORPROF_CORPUS, 'TAILORPROF_CORPUS does not name the folder of public recordings');
+  requiresHardware(
+    context,
+    process.env.TAILORPROF_CORPUS,
+    'TAILORPROF_CORPUS does not name the folder of public recordings',
+  );
   return process.env.TAILORPROF_CORPUS;
 }

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import perf from '../../adapters/perf/plugin.js';
-import pprof from '../../adapters/pprof/plugin.js';
-import v8 from '../../adapters/v8/plugin.js';
+import perf from '../../adapters/formats/perf/plugin.js';
+import pprof from '../../adapters/formats/pprof/plugin.js';
+import v8 from '../../adapters/formats/cpuprofile/plugin.js';
 import { fromWords } from '../../sdk/dictionary/uint64.js';
 import { needsOf } from '../../sdk/attribution/needs.js';
 import { Analysis, openProfile, reportLevel, type Dictionary } from '../../sdk/index.js';
@@ -45,7 +45,8 @@ export async function readSamples(path: string, options = {}) {
       });
     }
   }
-  const total = samples.reduce((sum, sample) => sum + sample.count, 0);
+  const readAlong = tables.events.filter((event) => event.isReadAlong).map(({ name }) => name);
+  const total = samples.reduce((sum, { event, count }) => sum + (readAlong.includes(event) ? 0 : count), 0);
   return { format: profile.format, samples, total, facts, events: tables.events, warnings: facts.warnings.join('\n') };
 }
 

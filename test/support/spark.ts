@@ -10,7 +10,7 @@ import { bin } from './command-line.js';
 import { projectPath, scratchFolder } from './paths.js';
 import { requires } from './requirements.js';
 
-export type SparkVersion = 3 | 4;
+export type SparkVersion = 3 | 4 | '4_1';
 
 export interface SparkQuery {
   name: string;
@@ -20,6 +20,8 @@ export interface SparkQuery {
   settings?: Record<string, string>;
   /** Also report the physical plan and the generated code. */
   explain?: boolean;
+  /** Run it again and again for so long, so that a fast machine gives as many samples as a slow one. */
+  seconds?: number;
 }
 
 export interface SparkAnswer {
@@ -103,13 +105,15 @@ export interface QueriesOptions extends SubmitOptions {
   submit?: string[];
   /** The status with which the job ends. */
   status?: number;
+  /** Afterwards, run a streaming aggregation for this many batches. */
+  streamBatches?: number;
 }
 
 /** Runs SQL in one PySpark application. */
 export async function runQueries(version: SparkVersion, queries: SparkQuery[], options: QueriesOptions = {}) {
-  const { tables = [], status = 0 } = options;
+  const { tables = [], status = 0, streamBatches } = options;
   const [request, answers] = ['request.json', 'answers.json'].map((name) => join(scratchFolder(), name));
-  writeFileSync(request, JSON.stringify({ tables, queries, status }));
+  writeFileSync(request, JSON.stringify({ tables, queries, status, streamBatches }));
   const run = await submit(
     version,
     [...(options.submit ?? []), projectPath('test/spark/jobs/queries.py'), request, answers],

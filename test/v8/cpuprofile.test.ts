@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { cpuProfileSource } from '../../adapters/v8/source.js';
-import { readMembers } from '../../adapters/v8/json-members.js';
+import { cpuProfileSource } from '../../adapters/formats/cpuprofile/source.js';
+import { readMembers } from '../../adapters/formats/cpuprofile/json-members.js';
 import { sampleSourceChecks } from '../../sdk/conformance/index.js';
 import { inMemory } from '../../sdk/conformance/sources.js';
 import { survivesMutations } from '../support/mutations.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { compileJavaScript, JavaScriptSampler } from '../../adapters/v8/index.js';
+import { compileJavaScript, JavaScriptSampler } from '../../adapters/runtimes/v8/index.js';
 import { injectedCostCheck } from '../../sdk/conformance/index.js';
 import { DictionaryBuilder, SourceBuilder } from '../../sdk/index.js';
 import { projectPath, scratchFolder } from '../support/paths.js';
@@ -61,9 +61,9 @@ describe('the JavaScript example', () => {
     assertShares((await reportOn(join(folder, 'run.tprof'), 'operator')).shares, truth, 3);
 
     const { components } = await reportOn(join(folder, 'run.cpuprofile'), 'line');
-    const [first, second, third] = [5, 9, 13].map(
-      (line) => components.find(({ id }) => id === `query.js:${line}`).samples,
-    );
+    const samplesAt = (line: number) => components.find(({ id }) => id === `query.js:${line}`)?.samples ?? 0;
+    // A loop is its head and its body, and the processor decides how samples fall between those two lines.
+    const [first, second, third] = [4, 8, 12].map((head) => samplesAt(head) + samplesAt(head + 1));
     const total = first + second + third;
     assertShares({ first: first / total, third: third / total }, { first: 0.2, third: 0.5 }, 3);
   });

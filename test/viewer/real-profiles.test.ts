@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadPlugins } from '../../cli/plugins.js';
 import { Analysis, loadDictionary, openProfile, renderReport } from '../../sdk/index.js';
+import { isOperator } from '../../sdk/plans/identity.js';
 import { fixture, record, requiresPerf, run } from '../perf/recording.js';
 import { tailorprof, tailorprofJson } from '../support/command-line.js';
 import { scratchFolder } from '../support/paths.js';
@@ -33,7 +34,11 @@ async function subjectOf(path: string, dictionary?: string) {
   const options = { plugins: await loadPlugins(), dictionaries: dictionary ? [await loadDictionary(dictionary)] : [] };
   const report = async (level: string, filter = {}, view = 'table') =>
     JSON.parse(
-      await renderReport(new Analysis(await openProfile(path, options), filter), { level, view, format: 'json' }),
+      await renderReport(new Analysis(await openProfile(path, options), { runs: 'merged', ...filter }), {
+        level,
+        view,
+        format: 'json',
+      }),
     );
   return { html, report };
 }
@@ -59,7 +64,9 @@ describe('the HTML report in Chromium', () => {
       const plan = await subject().report('operator', {}, 'plan');
       await page.waitForSelector('.operator');
       const title = await page.locator('.panel .toolbar strong').allTextContents();
-      const nodes = plan.components.filter(({ dictionary }) => dictionary === title[0]);
+      const nodes = plan.components
+        .filter(({ dictionary }) => dictionary === title[0])
+        .filter((node) => isOperator(node) || node.samples > 0);
       assert.equal(await page.locator('.operator').count(), nodes.length);
       for (const node of nodes) {
         const box = page.locator(`.operator[data-id="${node.id}"]`);

@@ -91,12 +91,14 @@ export class Run {
     const [inLevel, inQuery] = keys(component).map((key) => uses.get(key)!);
     const query = withQuery && inLevel > inQuery ? this.data.queries[component.query ?? -1] : undefined;
     const id = builtIn ? component.detail : component.id?.replace(/^\d+$/, '#$&');
-    return [query, inQuery > 1 && id].filter(Boolean).join(' ');
+    return [query, component.number === undefined ? inQuery > 1 && id : `(${component.number})`]
+      .filter(Boolean)
+      .join(' ');
   }
 
   label(ref: Ref, withQuery = true): string {
     const qualifier = this.qualifier(ref, withQuery);
-    return `${this.component(ref).name}${qualifier && ` (${qualifier})`}`;
+    return `${this.component(ref).name} ${/^$|^\(\d+\)$/.test(qualifier) ? qualifier : `(${qualifier})`}`.trim();
   }
 
   /** By component. Colours follow the whole profile, so no filter changes them. */

@@ -1,5 +1,6 @@
+import { driftOf, effectiveSamples } from '../../sdk/reports/intervals.js';
 import type { OpenGrid, Ref, Run } from './run.js';
-import { effectiveSamples, type Total } from './shares.js';
+import type { Total } from './shares.js';
 
 /** Ticks from the first up to, but not including, the second. */
 export type Range = [number, number];
@@ -59,7 +60,7 @@ function cut(run: Run, filter: Filter, grid: OpenGrid): Slice {
   const samples = new Float64Array(event.length);
   const weight = new Float64Array(event.length);
   const series = [];
-  const total = { samples: 0, weight: 0, effective: 0, unit: run.data.events[filter.event]?.unit };
+  const total = { samples: 0, weight: 0, effective: 0, drift: driftOf(run.data.events[filter.event]) };
   let squares = 0;
   for (let index = 0; index < event.length; index++) {
     if (event[index] !== filter.event || (filter.query >= 0 && query[index] !== filter.query)) continue;
@@ -75,7 +76,7 @@ function cut(run: Run, filter: Filter, grid: OpenGrid): Slice {
     total.samples += samples[index];
     total.weight += weight[index];
   }
-  total.effective = effectiveSamples(total.weight, squares, run.data.events[filter.event]);
+  total.effective = effectiveSamples({ weight: total.weight, squares }, run.data.events[filter.event]);
   return { grid, range: [from, until], series, samples, weight, total };
 }
 

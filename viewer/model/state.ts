@@ -1,7 +1,7 @@
 import type { Ref, Run } from './run.js';
 import type { Range } from './slice.js';
 
-export const views = ['plan', 'table', 'timeline', 'code', 'flame', 'memory'] as const;
+export const views = ['plan', 'table', 'timeline', 'code', 'flame', 'memory', 'overview'] as const;
 export const laneKinds = ['together', 'thread', 'process'] as const;
 export const sortKeys = ['share', 'samples', 'name', 'kind', 'rows'] as const;
 
@@ -24,8 +24,16 @@ export interface State {
   frame: number;
 }
 
+/** The views that a page has, in the order of its tabs. */
+export function viewsOf(run: Run): State['view'][] {
+  const others = views.filter((view) => view !== 'overview');
+  return run.data.overview && (run.data.overview.opens || run.data.queries.length > 1)
+    ? ['overview', ...others]
+    : others;
+}
+
 function openingState(run: Run): State {
-  const view = run.planLevel >= 0 ? 'plan' : 'table';
+  const view = run.data.overview?.opens ? 'overview' : run.planLevel >= 0 ? 'plan' : 'table';
   const rest = { thread: -1, search: '', reversed: false, listing: -1, frame: -1 };
   return { view, sort: 'share', lanes: 'together', ...run.data.opening, ...rest };
 }
@@ -52,7 +60,7 @@ export function parseState(run: Run, fragment: URLSearchParams): State {
   };
   const event = events.findIndex(({ name }) => name === fragment.get('event'));
   return {
-    view: choice('view', views) ?? opening.view,
+    view: choice('view', viewsOf(run)) ?? opening.view,
     level: run.listedLevels.find((level) => levels[level].id === fragment.get('level')) ?? opening.level,
     event: event >= 0 ? event : opening.event,
     query: index(fragment.get('query'), queries.length) ?? opening.query,

@@ -1,12 +1,13 @@
 import type { JSX, Ref } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { effectiveSamples } from '../../sdk/reports/intervals.js';
 import { clip } from '../controls/measuring.js';
 import { Named, Share } from '../controls/parts.js';
 import { hideTooltip, showTooltip } from '../controls/tooltip.js';
 import { peakOf, type Activity, type Lane } from '../model/activity.js';
 import { neutral } from '../model/colours.js';
 import { emphasis, toggle, type Focus } from '../model/scope.js';
-import { effectiveSamples, estimate } from '../model/shares.js';
+import { estimate } from '../model/shares.js';
 import type { Range } from '../model/slice.js';
 import { compact, counted, roundSteps, timeRange } from '../model/wording.js';
 import { TimeLabels, TimeScale, useBrush, Veil } from './time-axis.js';
@@ -98,7 +99,7 @@ export function ActivityChart(props: Props): JSX.Element {
     const found = under(pointer);
     if (!found) return hideTooltip();
     const { lane, column } = found;
-    const effective = effectiveSamples(lane.weight[column], lane.squares[column], event);
+    const effective = effectiveSamples({ weight: lane.weight[column], squares: lane.squares[column] }, event);
     const total = { samples: lane.samples[column], weight: lane.weight[column], effective };
     const present = lane.layers.filter(({ weight }) => weight[column] > 0).reverse();
     showTooltip(pointer, [
@@ -117,7 +118,7 @@ export function ActivityChart(props: Props): JSX.Element {
   // A clock's weight per nanosecond is the number of threads that were running.
   const isClock = event.unit === 'nanoseconds';
   const perTick = isClock ? time.tick : time.tick / 1e9;
-  const unit = isClock ? 'busy threads' : `${event.unit ?? event.name} a second`;
+  const unit = event.threads ?? `${event.unit ?? event.name} a second`;
   const colour = (component: number): string => (component < 0 ? neutral : run.colour({ level, component }));
   const height = bottom + axisHeight + legendHeight;
   return (

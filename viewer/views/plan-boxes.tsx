@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { clip, textWidth } from '../controls/measuring.js';
 import { Named, Share } from '../controls/parts.js';
 import { hideTooltip, showTooltip } from '../controls/tooltip.js';
+import type { ExpressionCost } from '../model/expressions.js';
 import type { Ref } from '../model/run.js';
 import { emphasis, toggle, type Focus } from '../model/scope.js';
 import { estimate } from '../model/shares.js';
@@ -17,6 +18,8 @@ export interface PlanCosts {
   self: Costs;
   subtree: Costs;
   hottest: number;
+  /** By component. */
+  expressions: Map<number, ExpressionCost[]>;
 }
 
 interface Props {
@@ -31,11 +34,14 @@ function Shade({ weight, costs }: { weight: number; costs: PlanCosts }): JSX.Ele
 
 export function OperatorBox({ focus, costs, of }: Props & { of: Ref }): JSX.Element {
   const { run } = focus;
-  const { name, kind, detail, rows, id = name } = run.component(of);
+  const { name, kind, detail, rows, figures, skewed, id = name } = run.component(of);
   const weight = costs.self.weight[of.component];
   const self = estimate(weight, costs.part.total);
   const subtree = estimate(costs.subtree.weight[of.component], costs.part.total);
   const hottest = of.component === costs.hottest && weight > 0;
+  const expressions = (costs.expressions.get(of.component) ?? []).map(
+    (each) => `${percent(estimate(each.weight, costs.part.total).share)} ${each.name}`,
+  );
   const right = box.width - 11;
   const shownName = clip(name, nameWidth, '600 13px');
   const describe = (event: MouseEvent): void =>
@@ -44,6 +50,9 @@ export function OperatorBox({ focus, costs, of }: Props & { of: Ref }): JSX.Elem
       <>
         <Named run={run} of={of} />
         {detail && <p class="detail">{detail}</p>}
+        {[...expressions, ...(figures ? [figures] : [])].map((text) => (
+          <p>{text}</p>
+        ))}
         <dl>
           <dt>Self</dt>
           <dd>
@@ -84,7 +93,10 @@ export function OperatorBox({ focus, costs, of }: Props & { of: Ref }): JSX.Elem
       </text>
       <text class="minor" x="11" y="37">
         {clip(
-          (detail?.startsWith(name) ? detail.slice(name.length).trim() : detail) || (kind ?? ''),
+          expressions.join(' · ') ||
+            figures ||
+            (detail?.startsWith(name) ? detail.slice(name.length).trim() : detail) ||
+            (kind ?? ''),
           box.width - 88,
           '11px',
         )}
@@ -99,6 +111,14 @@ export function OperatorBox({ focus, costs, of }: Props & { of: Ref }): JSX.Elem
         <text class="minor end" x={right} y="53">
           {compact(rows)} {rows === 1 ? 'row' : 'rows'}
         </text>
+      )}
+      {skewed && (
+        <g class="badge" transform={`translate(${box.width - 66} -11)`}>
+          <rect width="56" height="16" rx="8" />
+          <text x="28" y="11.5">
+            skewed
+          </text>
+        </g>
       )}
       {hottest && (
         <g class="badge" transform="translate(10 -11)">

@@ -4,6 +4,7 @@ import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { useSize } from '../controls/measuring.js';
 import { Widened } from '../controls/parts.js';
 import { downloadSvg } from '../controls/svg-download.js';
+import { costliestExpressions } from '../model/expressions.js';
 import {
   essentials,
   foldPlan,
@@ -109,10 +110,22 @@ interface DrawingProps extends Required<Props>, Pick<PlanCosts, 'part' | 'self'>
 function Drawing({ focus, level, largest, query, part, self }: DrawingProps): JSX.Element {
   const { run, selection } = focus;
   const { components } = run.data.levels[level];
-  const order = useMemo(() => planOrder(components, query), []);
+  const order = useMemo(() => {
+    const all = planOrder(components, query);
+    // Work beside the operators that has no samples says nothing.
+    const isParent = new Set(all.map((index) => components[index].parent));
+    const telling = all.filter((index) => !components[index].aside || self.samples[index] > 0 || isParent.has(index));
+    return telling.length > 0 ? telling : all;
+  }, [self]);
   const costs = useMemo((): PlanCosts => {
     const hottest = order.reduce((best, index) => (self.weight[index] > self.weight[best] ? index : best), order[0]);
-    return { part, self, subtree: subtreeCosts(components, order, self), hottest };
+    return {
+      part,
+      self,
+      subtree: subtreeCosts(components, order, self),
+      hottest,
+      expressions: costliestExpressions(run, focus.filter, level),
+    };
   }, [self]);
   const selected = selection?.level === level ? selection.component : -1;
 
@@ -128,7 +141,7 @@ function Drawing({ focus, level, largest, query, part, self }: DrawingProps): JS
     const shown = essentials(order, self);
     while (shown.length > fewestShown && layOut(shown).width * smallestOpening > room.width) shown.pop();
     return shown;
-  }, [whole || self, room.width]);
+  }, [whole || self, order, room.width]);
   const { nodes, left, width, height } = useMemo(
     () => layOut([...opening, ...opened, selected]),
     [opening, opened, whole || selected],

@@ -6,11 +6,12 @@ import { ThemeButton, useTheme } from '../controls/theme.js';
 import { relationsOf } from '../model/relations.js';
 import type { Run } from '../model/run.js';
 import type { Scope } from '../model/scope.js';
-import { fragmentEntries, parseState, views, type State } from '../model/state.js';
+import { fragmentEntries, parseState, viewsOf, type State } from '../model/state.js';
 import { timeRange } from '../model/wording.js';
 import { CodeView } from './code-view.js';
 import { FlameView } from './flame-view.js';
 import { MemoryView } from './memory-view.js';
+import { OverviewView } from './overview-view.js';
 import { PlanView } from './plan-view.js';
 import { Shortcuts } from './shortcuts.js';
 import { Sidebar } from './sidebar.js';
@@ -25,6 +26,7 @@ interface Tab {
 }
 
 const tabs: Record<State['view'], Tab> = {
+  overview: { name: 'Overview', View: OverviewView },
   plan: { name: 'Plan', View: PlanView, lacks: (run) => run.planLevel < 0 },
   table: { name: 'Table', View: TableView },
   timeline: { name: 'Timeline', View: TimelineView, lacks: (run) => !run.data.time },
@@ -106,7 +108,12 @@ export function ReportPage({ run }: { run: Run }): JSX.Element {
   const empty = run.grids[0].tick.length === 0;
   // The plan is one level's own picture, so the switcher takes the reader to where another level shows.
   const chooseLevel = (level: number): void =>
-    update({ level, ...(state.view === 'plan' && level !== run.planLevel && !run.isTree(level) && { view: 'table' }) });
+    update({
+      level,
+      ...((state.view === 'overview' || (state.view === 'plan' && level !== run.planLevel && !run.isTree(level))) && {
+        view: 'table',
+      }),
+    });
   return (
     <div class="page">
       <header class="masthead">
@@ -134,7 +141,7 @@ export function ReportPage({ run }: { run: Run }): JSX.Element {
           </div>
           <div class="card view">
             <nav role="tablist" aria-label="View">
-              {views.map((view) => (
+              {viewsOf(run).map((view) => (
                 <button
                   role="tab"
                   class={tabs[view].lacks?.(run) ? 'lacking' : ''}
@@ -146,7 +153,7 @@ export function ReportPage({ run }: { run: Run }): JSX.Element {
               ))}
             </nav>
             <div class="panel" role="tabpanel" aria-label={tabs[state.view].name}>
-              {empty && !tabs[state.view].lacks?.(run) && state.view !== 'plan' ? (
+              {empty && !tabs[state.view].lacks?.(run) && state.view !== 'plan' && state.view !== 'overview' ? (
                 <Missing title="This profile has no samples">
                   The work may have ended before the first sample was due. Record a longer run, repeat it with{' '}
                   <code>--repeat N</code>, or raise <code>--frequency</code>.

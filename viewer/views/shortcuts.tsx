@@ -3,10 +3,11 @@ import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { Theme } from '../controls/theme.js';
 import { sameRef } from '../model/run.js';
 import type { Scope } from '../model/scope.js';
-import { views } from '../model/state.js';
+import { views, viewsOf } from '../model/state.js';
 
 const explained = [
   ['1 – 6', 'Choose the view'],
+  ['0', 'The overview, where there are several plans'],
   ['[  ]', 'The level above or below'],
   ['← ↑ ↓ →', 'Move through the plan, table, code or flame graph'],
   ['Enter', 'Zoom the flame graph to the frame'],
@@ -36,8 +37,8 @@ function clearOne({ state, update }: Scope): void {
 /** Returns whether the key meant anything. */
 function press(key: string, scope: Scope, theme: Theme): boolean {
   const { run, state, update } = scope;
-  const view = views[Number(key) - 1];
-  if (view) update({ view });
+  const view = key === '0' ? 'overview' : views[Number(key) - 1];
+  if (viewsOf(run).includes(view)) update({ view });
   else if (key === '[' || key === ']') {
     const level = run.listedLevels[run.listedLevels.indexOf(state.level) + (key === '[' ? -1 : 1)];
     update({ level: level ?? state.level });

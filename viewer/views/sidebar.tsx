@@ -84,7 +84,9 @@ function Overview({ scope }: { scope: Scope }): JSX.Element {
               </button>
             );
           })}
-          <p class="note">The range beside each share is its 95% interval.</p>
+          <p class="note">
+            A share says where time went, not what removing a component would save. Its 95% range covers chance alone.
+          </p>
         </section>
       )}
     </>
@@ -121,7 +123,7 @@ function Related({ scope, level, relation }: { scope: Scope; level: number; rela
 function Selection({ scope, selection }: { scope: Scope; selection: Ref }): JSX.Element {
   const { run, filter, state, update } = scope;
   const relations = scope.relations!;
-  const { detail, rows, query } = run.component(selection);
+  const { detail, rows, figures, query } = run.component(selection);
   const { total } = useMemo(() => slice(run, filter, [selection.level]), [filter, selection.level]);
   const own = relations[selection.level].total;
   const event = run.data.events[filter.event];
@@ -136,6 +138,7 @@ function Selection({ scope, selection }: { scope: Scope; selection: Ref }): JSX.
       </h2>
       <Named run={run} of={selection} inQuery />
       {detail && <p class="detail">{detail}</p>}
+      {figures && <p class="note">{figures}</p>}
       <dl>
         {fact('Share', <Share of={estimate(own.weight, total)} />)}
         {fact(amountHeading(event), amount(own.weight, event))}

@@ -1,6 +1,7 @@
 // The addon's JavaScript face. native/samplers/addon.ts declares its types.
 #include <napi.h>
 
+#include "attachment.h"
 #include "child-process.h"
 #include "own-symbols.h"
 #include "perf-sampler.h"
@@ -32,7 +33,8 @@ void translatingErrors(Napi::Env env, Work work) {
 
 Settings settingsFrom(Napi::Value value) {
   const auto object = value.As<Napi::Object>();
-  return {object.Get("frequency").ToNumber(), object.Get("registers").ToNumber(), object.Get("stacks").ToBoolean()};
+  return {object.Get("frequency").ToNumber(), object.Get("registers").ToNumber(), object.Get("stacks").ToBoolean(),
+          object.Get("stackBytes").ToNumber()};
 }
 
 std::optional<PerfEvent> eventFrom(Napi::Value value) {
@@ -214,7 +216,10 @@ class Child : public Napi::ObjectWrap<Child> {
     return DefineClass(
         env, "Child",
         {InstanceAccessor<&Child::pid>("pid"), InstanceAccessor<&Child::cpuTime>("cpuTime"),
-         InstanceMethod<&Child::exitStatus>("exitStatus"), InstanceMethod<&Child::stopSampling>("stopSampling")});
+         InstanceAccessor<&Child::kernelTime>("kernelTime"),
+         InstanceAccessor<&Child::cpusWithoutEvent>("cpusWithoutEvent"),
+         InstanceAccessor<&Child::fatalSignal>("fatalSignal"), InstanceMethod<&Child::exitStatus>("exitStatus"),
+         InstanceMethod<&Child::stopSampling>("stopSampling")});
   }
 
   explicit Child(const Call& call) : ObjectWrap(call) {
@@ -228,14 +233,51 @@ class Child : public Napi::ObjectWrap<Child> {
 
   Napi::Value cpuTime(const Call& call) { return Napi::Number::New(call.Env(), process_->cpuTime()); }
 
+  Napi::Value kernelTime(const Call& call) { return Napi::Number::New(call.Env(), process_->kernelTime()); }
+
+  Napi::Value cpusWithoutEvent(const Call& call) {
+    return Napi::Number::New(call.Env(), process_->feed().cpusWithoutEvent());
+  }
+
+  Napi::Value fatalSignal(const Call& call) { return Napi::Number::New(call.Env(), process_->fatalSignal()); }
+
   Napi::Value exitStatus(const Call& call) {
     const std::optional<int> status = process_->exitStatus();
     return status ? Napi::Number::New(call.Env(), *status) : call.Env().Undefined();
   }
 
-  Napi::Value stopSampling(const Call& call) { return Napi::Boolean::New(call.Env(), process_->stopSampling()); }
+  Napi::Value stopSampling(const Call& call) { return Napi::Boolean::New(call.Env(), process_->feed().stop()); }
 
   std::optional<ChildProcess> process_;
+};
+
+class Attached : public Napi::ObjectWrap<Attached> {
+ public:
+  static Napi::Function define(Napi::Env env) {
+    return DefineClass(env, "Attached",
+                       {InstanceAccessor<&Attached::refused>("refused"),
+                        InstanceAccessor<&Attached::cpusWithoutEvent>("cpusWithoutEvent"),
+                        InstanceMethod<&Attached::stopSampling>("stopSampling")});
+  }
+
+  explicit Attached(const Call& call) : ObjectWrap(call) {
+    const auto ids = call[0].As<Napi::Int32Array>();
+    const std::vector<pid_t> processes(ids.Data(), ids.Data() + ids.ElementLength());
+    translatingErrors(call.Env(), [&] {
+      attachment_.emplace(processes, call[1].ToString(), settingsFrom(call[2]), eventFrom(call[3]).value());
+    });
+  }
+
+ private:
+  Napi::Value refused(const Call& call) { return Napi::Number::New(call.Env(), attachment_->refused()); }
+
+  Napi::Value cpusWithoutEvent(const Call& call) {
+    return Napi::Number::New(call.Env(), attachment_->feed().cpusWithoutEvent());
+  }
+
+  Napi::Value stopSampling(const Call& call) { return Napi::Boolean::New(call.Env(), attachment_->feed().stop()); }
+
+  std::optional<Attachment> attachment_;
 };
 
 Napi::Value probeEvent(const Call& call) {
@@ -258,6 +300,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports["Session"] = Session::define(env);
   exports["Reader"] = Reader::define(env);
   exports["Child"] = Child::define(env);
+  exports["Attached"] = Attached::define(env);
   exports["probeEvent"] = Napi::Function::New<probeEvent>(env);
   exports["currentThreadId"] = Napi::Function::New<threadId>(env);
   exports["cpuTime"] = Napi::Function::New<cpuTime>(env);

@@ -1,6 +1,8 @@
 // `tailorprof record` preloads this library into a command that the signal or poll sampler is to sample, since both
-// work only from inside a process. TAILORPROF_AGENT holds "SAMPLER FREQUENCY REGISTERS STACKS SPOOL".
+// work only from inside a process. TAILORPROF_AGENT holds the sampler, the fields of Settings, and the spool.
 #include <dlfcn.h>
+#include <grp.h>
+#include <sys/prctl.h>
 
 #include <cstdio>
 #include <cstdlib>
@@ -31,12 +33,16 @@ class Agent {
     std::lock_guard lock(mutex_);
     const pid_t tid = currentThreadId();
     if (sampler_) sampler_->add({static_cast<uint32_t>(tid), tid, word});
+    threads_++;
   }
 
   void removeThisThread() {
     std::lock_guard lock(mutex_);
     if (sampler_) sampler_->remove(currentThreadId());
+    threads_--;
   }
+
+  int threads() const { return threads_; }
 
   void finish() {
     std::lock_guard lock(mutex_);
@@ -46,6 +52,7 @@ class Agent {
 
  private:
   const bool polls_;
+  std::atomic<int> threads_{0};
   std::mutex mutex_;
   SpoolSink sink_;
   std::unique_ptr<Sampler> sampler_;
@@ -86,7 +93,8 @@ void startAgent() {
   std::istringstream fields(request);
   std::string sampler, spool;
   Settings settings;
-  fields >> sampler >> settings.frequency >> settings.registers >> settings.stacks;
+  fields >> sampler >> settings.frequency >> settings.registers >> settings.stacks >> settings.stackBytes >>
+      settings.tagWord;
   if (!std::getline(fields.ignore(), spool, '\0') || access(spool.c_str(), W_OK) != 0) return;
   try {
     agent = new Agent(sampler == "poll", settings, spool);
@@ -108,6 +116,20 @@ __attribute__((constructor)) void load() {
 
 __attribute__((destructor)) void unload() {
   if (agent && agentProcess == getpid()) agent->finish();
+}
+
+// The C library changes the ids of all threads, and aborts if that works for only some. A thread that keeps its
+// capabilities has more rights than the agent's, so those make way where the program has no other threads.
+template <typename... Arguments>
+int changeIds(const char* name, Arguments... arguments) {
+  const bool makesWay =
+      agent && agentProcess == getpid() && agent->threads() == int{isSampled} && prctl(PR_GET_KEEPCAPS) == 1;
+  if (makesWay) agent->finish();
+  const int result = reinterpret_cast<int (*)(Arguments...)>(dlsym(RTLD_NEXT, name))(arguments...);
+  const int error = errno;
+  if (makesWay) startAgent();
+  errno = error;
+  return result;
 }
 
 struct ThreadStart {
@@ -141,6 +163,24 @@ extern "C" int pthread_create(pthread_t* thread, const pthread_attr_t* attribute
   const int error = create(thread, attributes, tailorprof::startSampledThread, start);
   if (error) delete start;
   return error;
+}
+
+using tailorprof::changeIds;
+extern "C" {
+int setuid(uid_t id) noexcept { return changeIds("setuid", id); }
+int setgid(gid_t id) noexcept { return changeIds("setgid", id); }
+int seteuid(uid_t id) noexcept { return changeIds("seteuid", id); }
+int setegid(gid_t id) noexcept { return changeIds("setegid", id); }
+int setreuid(uid_t real, uid_t effective) noexcept { return changeIds("setreuid", real, effective); }
+int setregid(gid_t real, gid_t effective) noexcept { return changeIds("setregid", real, effective); }
+int setresuid(uid_t real, uid_t effective, uid_t saved) noexcept {
+  return changeIds("setresuid", real, effective, saved);
+}
+int setresgid(gid_t real, gid_t effective, gid_t saved) noexcept {
+  return changeIds("setresgid", real, effective, saved);
+}
+int setgroups(size_t count, const gid_t* groups) noexcept { return changeIds("setgroups", count, groups); }
+int initgroups(const char* user, gid_t group) { return changeIds("initgroups", user, group); }
 }
 
 #pragma GCC visibility pop

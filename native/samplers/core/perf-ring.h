@@ -47,6 +47,13 @@ inline perf_event_attr attributesOf(const PerfEvent& event, const Settings& sett
   }
   attributes.sample_regs_user = perfRegisterMask(settings.registers);
   if (settings.registers) attributes.sample_type |= PERF_SAMPLE_REGS_USER;
+  // Many kernels take the user's registers at the interrupt that comes after a precise sample, when a tag may be gone.
+  if (settings.registers && event.precision > 0) {
+    attributes.sample_type |= PERF_SAMPLE_REGS_INTR;
+    attributes.sample_regs_intr = attributes.sample_regs_user;
+  }
+  attributes.sample_stack_user = settings.stackBytes;
+  if (settings.stackBytes) attributes.sample_type |= PERF_SAMPLE_STACK_USER;
 
   if (event.isClock()) {
     attributes.sample_period = settings.interval();
@@ -75,26 +82,52 @@ class PerfRing {
     return std::chrono::milliseconds(event.isClock() && settings.frequency <= 2000 ? 40 : 10);
   }
 
-  PerfRing(const perf_event_attr& attributes, const Settings& settings, pid_t tid, int cpu)
-      : file_(openCountingLosses(attributes, tid, cpu)), size_(wantedSize(attributes, settings)) {
+  static constexpr uint64_t kPage = 4096;
+
+  // Room for a tenth of a second, in case the draining thread must wait for a core.
+  static uint64_t wantedSize(const perf_event_attr& attributes, const Settings& settings) {
+    const double rate = !attributes.freq && attributes.sample_period == 1 ? 500'000 : settings.frequency;
+    const double sample = 8 * (8 + settings.registerCount() + (settings.stacks ? 32 : 0)) + settings.stackBytes;
+    uint64_t size = attributes.mmap ? 512 << 10 : 64 << 10;
+    while (size < rate / 10 * sample && size < 8 << 20) size *= 2;
+    return size;
+  }
+
+  [[noreturn]] static void failToMap() {
+    throw std::system_error(EPERM, std::generic_category(),
+                            "mapping the sample buffer (see kernel.perf_event_mlock_kb and ulimit -l)");
+  }
+
+  // It has no buffer until `map` or `writeInto`.
+  PerfRing(const perf_event_attr& attributes, pid_t tid, int cpu)
+      : file_(openCountingLosses(attributes, tid, cpu)), cpu_(cpu) {
     if (file_ < 0) failWithErrno("perf_event_open");
-    // An unprivileged user may lock only so much memory.
-    for (; size_ >= kPage; size_ /= 2) {
-      void* memory = mmap(nullptr, kPage + size_, PROT_READ | PROT_WRITE, MAP_SHARED, file_, 0);
-      if (memory == MAP_FAILED) continue;
-      control_ = static_cast<perf_event_mmap_page*>(memory);
-      return;
-    }
-    close(file_);
-    failWithErrno("mapping the sample buffer (see kernel.perf_event_mlock_kb)");
   }
 
   PerfRing(const PerfRing&) = delete;
   PerfRing& operator=(const PerfRing&) = delete;
 
   ~PerfRing() {
-    munmap(control_, kPage + size_);
+    unmap();
     close(file_);
+  }
+
+  int cpu() const { return cpu_; }
+
+  bool map(uint64_t size) {
+    void* memory = mmap(nullptr, kPage + size, PROT_READ | PROT_WRITE, MAP_SHARED, file_, 0);
+    if (memory == MAP_FAILED) return false;
+    control_ = static_cast<perf_event_mmap_page*>(memory);
+    size_ = size;
+    return true;
+  }
+
+  void unmap() {
+    if (control_) munmap(std::exchange(control_, nullptr), kPage + size_);
+  }
+
+  void writeInto(const PerfRing& other) const {
+    if (ioctl(file_, PERF_EVENT_IOC_SET_OUTPUT, other.file_) != 0) failWithErrno("sharing the sample buffer");
   }
 
   void setEnabled(bool enabled) const { ioctl(file_, enabled ? PERF_EVENT_IOC_ENABLE : PERF_EVENT_IOC_DISABLE, 0); }
@@ -119,15 +152,14 @@ class PerfRing {
   }
 
   // The kernel reports a loss along with the next record, so the last loss of a run never is.
-  uint64_t unreportedLosses() const {
+  uint64_t reportedLosses() const { return reportedLosses_; }
+
+  uint64_t countedLosses() const {
     uint64_t countAndLosses[2] = {};
-    if (read(file_, countAndLosses, sizeof countAndLosses) < 0) return 0;
-    return countAndLosses[1] - std::min(countAndLosses[1], reportedLosses_);
+    return read(file_, countAndLosses, sizeof countAndLosses) < 0 ? 0 : countAndLosses[1];
   }
 
  private:
-  static constexpr uint64_t kPage = 4096;
-
   static int openCountingLosses(perf_event_attr attributes, pid_t tid, int cpu) {
     constexpr uint64_t kFormatLost = 1 << 4;  // Since Linux 6.0.
     attributes.read_format = kFormatLost;
@@ -136,17 +168,9 @@ class PerfRing {
     return file < 0 && errno == EINVAL ? openPerfEvent(attributes, tid, cpu) : file;
   }
 
-  // Room for a tenth of a second, in case the draining thread must wait for a core.
-  static uint64_t wantedSize(const perf_event_attr& attributes, const Settings& settings) {
-    const double rate = !attributes.freq && attributes.sample_period == 1 ? 500'000 : settings.frequency;
-    const double bytes = rate / 10 * 8 * (8 + settings.registerCount() + (settings.stacks ? 32 : 0));
-    uint64_t size = attributes.mmap ? 512 << 10 : 64 << 10;
-    while (size < bytes && size < 8 << 20) size *= 2;
-    return size;
-  }
-
-  int file_;
-  uint64_t size_;
+  const int file_;
+  const int cpu_;
+  uint64_t size_ = 0;
   uint64_t reportedLosses_ = 0;
   perf_event_mmap_page* control_ = nullptr;
 };

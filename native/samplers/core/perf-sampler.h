@@ -35,7 +35,8 @@ class PerfSampler final : public Sampler {
     if (target == targets_.end()) return;
     target->ring.setEnabled(false);
     drain(*target);
-    sink_.lose(target->ring.unreportedLosses());
+    const uint64_t lost = target->ring.countedLosses();
+    sink_.lose(lost - std::min(lost, target->ring.reportedLosses()));
     targets_.erase(target);
   }
 
@@ -52,7 +53,12 @@ class PerfSampler final : public Sampler {
 
   struct Target {
     Target(const SampledThread& sampled, const perf_event_attr& attributes, const Settings& settings)
-        : thread(sampled), ring(attributes, settings, sampled.tid, -1), firstPeriod(attributes.sample_period) {}
+        : thread(sampled), ring(attributes, sampled.tid, -1), firstPeriod(attributes.sample_period) {
+      // An unprivileged user may lock only so much memory.
+      for (uint64_t size = PerfRing::wantedSize(attributes, settings); !ring.map(size); size /= 2) {
+        if (size == PerfRing::kPage) PerfRing::failToMap();
+      }
+    }
 
     SampledThread thread;
     PerfRing ring;
@@ -109,7 +115,10 @@ class PerfSampler final : public Sampler {
       std::copy_n(field, beforeIp, registers);
       std::copy_n(field + beforeIp + 1, settings_.registerCount() - beforeIp, registers + beforeIp);
       if (isKernelAddress(sample.ip)) frames[sample.depth++] = field[beforeIp];
+      field += settings_.registerCount() + 1;
     }
+    const bool hasExactRegisters = settings_.registers && event_.precision > 0 && *field++ != PERF_SAMPLE_REGS_ABI_NONE;
+    if (hasExactRegisters && !isKernelAddress(sample.ip)) std::copy_n(field, settings_.registerCount(), registers);
     // The chain starts with a context marker and the user's ip. Code without frame pointers ends it in rubbish.
     for (uint64_t index = 2; index < chainLength && sample.depth < kMaxFrames; index++) {
       if (chain[index] == 0 || isKernelAddress(chain[index])) break;

@@ -28,6 +28,10 @@ struct Settings {
   // Bit n is register n of rax, rbx, rcx, rdx, rsi, rdi, rbp, rsp, r8 ... r15.
   uint32_t registers = 0;
   bool stacks = false;
+  // How much of the stack a sample copies, for unwinding code that has no frame pointers.
+  uint32_t stackBytes = 0;
+  // The signal sampler reads the thread's poll word in place of r15.
+  bool tagWord = false;
 
   uint64_t interval() const { return static_cast<uint64_t>(kSecond / frequency); }
   unsigned registerCount() const { return __builtin_popcount(registers); }
@@ -44,6 +48,9 @@ struct Sample {
   // Return addresses, innermost first. Under a kernel ip, the first is the instruction that entered the kernel.
   const uint64_t* frames = nullptr;
   uint32_t depth = 0;
+  // The top of the stack.
+  const uint64_t* stack = nullptr;
+  uint32_t stackBytes = 0;
 };
 
 // A sampler calls its sink from one thread at a time.

@@ -33,6 +33,7 @@ class ThreadTimer {
         clock_(clock),
         capacity_(64 + static_cast<size_t>(settings.frequency / 4)),
         queue_(new Entry[capacity_]),
+        stackCopies_(new uint64_t[capacity_ * settings.stackBytes / 8]),
         slot_(claimSlot()) {
     sigevent event{};
     event.sigev_notify = SIGEV_THREAD_ID;
@@ -87,7 +88,8 @@ class ThreadTimer {
   void drainInto(SampleSink& sink) {
     for (; taken_ != written_; taken_++) {
       const Entry& entry = queue_[taken_ % capacity_];
-      sink.add({thread_.id, entry.time, entry.period, entry.ip, 0, entry.registers, entry.frames, entry.depth});
+      sink.add({thread_.id, entry.time, entry.period, entry.ip, 0, entry.registers, entry.frames, entry.depth,
+                stackCopy(taken_), entry.stackBytes});
     }
     if (const uint64_t lost = lost_.exchange(0)) sink.lose(lost);
   }
@@ -99,7 +101,7 @@ class ThreadTimer {
 
   struct Entry {
     uint64_t time, period, ip;
-    uint32_t depth;
+    uint32_t depth, stackBytes;
     uint64_t registers[kRegisterCount];
     uint64_t frames[kMaxFrames];
   };
@@ -139,13 +141,26 @@ class ThreadTimer {
     return state[REG_RCX] == state[REG_RIP] + 2 || (state[REG_RCX] == state[REG_RIP] && state[REG_RAX] == -EINTR);
   }
 
-  // Follows frame pointers, but only within the live part of the thread's own stack.
-  __attribute__((no_sanitize("address"))) uint32_t walkStack(const greg_t* state, uint64_t* frames) const {
+  uint64_t* stackCopy(uint64_t entry) const { return &stackCopies_[entry % capacity_ * settings_.stackBytes / 8]; }
+
+  // Where the live part of the thread's own stack ends. It is the stack pointer if that lies elsewhere.
+  uint64_t topOfStack(uint64_t pointer) const {
     // The auxiliary vector's bytes lie above the main thread's frames, and a thread's descriptor above its own.
     const uint64_t top = thread_.tid == getpid() ? getauxval(AT_RANDOM) : static_cast<uint64_t>(pthread_self());
-    uint64_t floor = state[REG_RSP];
     // A coroutine's stack is elsewhere, with unmapped memory in between.
-    if (top - floor > kLargestStack || !isMapped(floor, top)) return 0;
+    return top - pointer <= kLargestStack && isMapped(pointer, top) ? top : pointer;
+  }
+
+  __attribute__((no_sanitize("address"))) uint32_t copyStack(uint64_t pointer, uint64_t top, uint64_t* copy) const {
+    const uint64_t words = std::min<uint64_t>(settings_.stackBytes, top - pointer) / 8;
+    // Not memcpy, which a sanitizer in the program would check.
+    for (uint64_t index = 0; index < words; index++) copy[index] = reinterpret_cast<volatile uint64_t*>(pointer)[index];
+    return static_cast<uint32_t>(8 * words);
+  }
+
+  __attribute__((no_sanitize("address"))) static uint32_t walkStack(const greg_t* state, uint64_t top,
+                                                                    uint64_t* frames) {
+    uint64_t floor = state[REG_RSP];
     uint32_t depth = 0;
     for (uint64_t frame = state[REG_RBP];
          depth < kMaxFrames && frame >= floor && frame <= top - 16 && frame % 8 == 0;) {
@@ -211,7 +226,10 @@ class ThreadTimer {
     for (unsigned index = 0, count = 0; index < kRegisterCount; index++) {
       if (settings_.registers >> index & 1) entry.registers[count++] = state[kOrder[index]];
     }
-    entry.depth = settings_.stacks ? walkStack(state, entry.frames) : 0;
+    if (settings_.tagWord) entry.registers[settings_.registerCount() - 1] = *thread_.pollWord;
+    const uint64_t top = settings_.stacks ? topOfStack(state[REG_RSP]) : state[REG_RSP];
+    entry.depth = walkStack(state, top, entry.frames);
+    entry.stackBytes = copyStack(state[REG_RSP], top, stackCopy(written_));
     written_++;
   }
 
@@ -222,6 +240,7 @@ class ThreadTimer {
   const TimerClock clock_;
   const size_t capacity_;
   const std::unique_ptr<Entry[]> queue_;
+  const std::unique_ptr<uint64_t[]> stackCopies_;
   Slot& slot_;
   timer_t timer_{};
   Random random_;

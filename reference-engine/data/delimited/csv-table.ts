@@ -1,5 +1,6 @@
 import { InputError } from '../../../sdk/index.js';
 import type { TableSource } from '../lazy-catalog.js';
+import { strayCells } from '../table.js';
 import { ColumnReader } from './column-reader.js';
 import { ColumnSurvey } from './column-survey.js';
 import { detectLayout, type CsvLayout } from './csv-layout.js';
@@ -35,16 +36,17 @@ export function openCsv(path: string, progress: Progress, warn: (message: string
   const columns = survey.columns
     .map((column, field) => ({ name: names[field], field, ...column.verdict(path, mark) }))
     .filter(({ field }) => layout.header[field] !== '' || survey.columns[field].cells > 0);
+  for (const { name, type, stray } of columns) {
+    const shown = JSON.stringify(stray?.text.slice(0, 60));
+    if (stray)
+      strayCells.set(type, `${path}: line ${stray.line}: column "${name}" is read as text because of ${shown}.`);
+  }
   return {
     columns: columns.map(({ name, type }) => ({ name, type })),
     rowCount: survey.rowCount,
     read(positions, progress) {
       const wanted = positions.map((position) => columns[position]);
-      for (const { name, stray } of wanted) {
-        if (!stray) continue;
-        const shown = JSON.stringify(stray.text.slice(0, 60));
-        warn(`${path}: line ${stray.line}: column "${name}" is read as text because of ${shown}.`);
-      }
+      for (const { type } of wanted) if (strayCells.has(type)) warn(strayCells.get(type)!);
       const scanner = new RecordScanner(path, layout.dialect);
       const reader = new ColumnReader(scanner, wanted, survey.rowCount);
       scanner.scan(() => {

@@ -3,17 +3,20 @@ import type { Owner } from '../../attribution/components.js';
 import type { AttributedBatch, ProfileLevel } from '../../attribution/levels.js';
 import { StringTable } from '../../collections/string-table.js';
 import { TupleTable } from '../../collections/tuple-table.js';
-import { Lineages, type Lineage } from './lineages.js';
+import { SampleSplitter, type SamplePart } from './sample-parts.js';
 import { StackFrames, type FrameOptions } from './stack-frames.js';
 
-/** Groups the samples that no level, thread, event or stack of names can tell apart. */
+/** What the samples of one site agree on, as columns of a tuple. A place is a location without its address. */
+const columns = { event: 0, thread: 1, origin: 2, calls: 3, place: 4 };
+
+/** Numbers the sites. A site is the samples that no level, thread, event or stack of names can tell apart. */
 export class Sites {
-  readonly lineages: Lineages;
+  readonly splitter: SampleSplitter;
   readonly frames: StackFrames;
-  /** The levels of the lineages, then the built-in ones. */
+  /** The levels of the splitter, then the built-in ones. */
   readonly levels: ProfileLevel[];
-  /** Event, thread, origin, calls and place. */
-  private readonly table = new TupleTable(5);
+  private readonly table = new TupleTable(Object.keys(columns).length);
+  /** Each built-in level, with its key for each site. */
   private readonly builtIn: { level: ProfileLevel; keys: number[] }[];
   private readonly places = new StringTable();
   private readonly placeByLocation: number[] = [];
@@ -23,11 +26,11 @@ export class Sites {
     private readonly analysis: Analysis,
     options?: FrameOptions,
   ) {
-    this.lineages = new Lineages(analysis);
-    this.frames = new StackFrames(analysis, this.lineages, options);
+    this.splitter = new SampleSplitter(analysis);
+    this.frames = new StackFrames(analysis, this.splitter, options);
     const builtIn = analysis.levelIds.filter((id) => analysis.isBuiltIn(id)).map((id) => analysis.level(id));
     this.builtIn = builtIn.map((level) => ({ level, keys: [] }));
-    this.levels = [...this.lineages.levels, ...builtIn];
+    this.levels = [...this.splitter.levels, ...builtIn];
   }
 
   get length(): number {
@@ -48,11 +51,11 @@ export class Sites {
     if (this.ids.length < batch.length) this.ids = new Int32Array(batch.length);
     for (let row = 0; row < batch.length; row++) {
       const next = table.length;
-      key[0] = batch.event[row];
-      key[1] = batch.thread[row];
-      key[2] = batch.origin[row];
-      key[3] = this.frames.calls(batch.stack ? batch.stack[row] : -1, batch.location[row]);
-      key[4] = placeByLocation[batch.location[row]];
+      key[columns.event] = batch.event[row];
+      key[columns.thread] = batch.thread[row];
+      key[columns.origin] = batch.origin[row];
+      key[columns.calls] = this.frames.calls(batch.stack ? batch.stack[row] : -1, batch.location[row]);
+      key[columns.place] = placeByLocation[batch.location[row]];
       this.ids[row] = table.intern();
       if (this.ids[row] === next) for (const { level, keys } of this.builtIn) keys.push(level.keys(batch)[row]);
     }
@@ -60,31 +63,31 @@ export class Sites {
   }
 
   event(site: number): number {
-    return this.table.at(site, 0);
+    return this.table.at(site, columns.event);
   }
 
   thread(site: number): number {
-    return this.table.at(site, 1);
+    return this.table.at(site, columns.thread);
   }
 
   origin(site: number): number {
-    return this.table.at(site, 2);
+    return this.table.at(site, columns.origin);
   }
 
-  parts(site: number): Lineage[] {
-    return this.lineages.of(this.origin(site));
+  parts(site: number): SamplePart[] {
+    return this.splitter.of(this.origin(site));
   }
 
   /** `level` is an index into `levels`. */
-  owner(site: number, part: Lineage, level: number): Owner {
-    const builtIn = level - this.lineages.levels.length;
+  owner(site: number, part: SamplePart, level: number): Owner {
+    const builtIn = level - this.splitter.levels.length;
     return builtIn < 0
       ? part.owners[level]
       : this.levels[level].outcome(this.builtIn[builtIn].keys[site]).shares[0].owner;
   }
 
   /** The innermost frame. */
-  frame(site: number, part: Lineage): number {
-    return this.frames.owned(part, this.table.at(site, 3));
+  frame(site: number, part: SamplePart): number {
+    return this.frames.owned(part, this.table.at(site, columns.calls));
   }
 }

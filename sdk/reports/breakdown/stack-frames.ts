@@ -4,14 +4,14 @@ import { StringTable } from '../../collections/string-table.js';
 import { TupleTable } from '../../collections/tuple-table.js';
 import type { Location } from '../../samples/profile.js';
 import { dictionaryLabel, ownerNamer } from '../component-names.js';
-import type { Lineage, Lineages } from './lineages.js';
+import type { SamplePart, SampleSplitter } from './sample-parts.js';
 
 /** What a frame shows: a function, a dictionary, or an owner on one of the engine's levels. */
 export interface FrameLabel {
   name: string;
   file?: string;
   line?: number;
-  /** An index into the lineages' levels. */
+  /** An index into the splitter's levels. */
   level?: number;
   owner?: Owner;
 }
@@ -36,8 +36,12 @@ interface FrameLevel {
 
 const unknown = '[unknown]';
 
+/** The columns of the tuples that `StackFrames` numbers. */
+const frameColumns = { parent: 0, label: 1 };
+const graftColumns = { prefix: 0, original: 1 };
+
 /** The levels whose components become frames, outermost first. */
-function frameLevels(analysis: Analysis, { levels, lowestFirst }: Lineages, asked: string | undefined): number[] {
+function frameLevels(analysis: Analysis, { levels, lowestFirst }: SampleSplitter, asked: string | undefined): number[] {
   if (asked !== undefined) return lowestFirst.filter((level) => levels[level].id === asked);
   const below = lowestFirst.filter((level) => analysis.leadsTo(levels[level].id, analysis.defaultLevel));
   const others = lowestFirst.filter(
@@ -53,19 +57,21 @@ export class StackFrames {
   private readonly tree = new TupleTable(2);
   private readonly labelsByLocation: number[][] = [];
   private readonly framesByStack: number[] = [];
+  /** A graft is the copy of a frame of calls below a prefix, which is the innermost frame of a part's owners. */
   private readonly grafts = new TupleTable(2);
+  /** By graft, its frame. */
   private readonly grafted: number[] = [];
-  private readonly prefixes = new Map<Lineage, number>();
+  private readonly prefixes = new Map<SamplePart, number>();
   private hasCallStacks: boolean | undefined;
   private readonly levels: FrameLevel[];
 
   constructor(
     private readonly analysis: Analysis,
-    private readonly lineages: Lineages,
+    private readonly splitter: SampleSplitter,
     private readonly options: FrameOptions = {},
   ) {
-    this.levels = frameLevels(analysis, lineages, options.level).map((index) => {
-      const level = lineages.levels[index];
+    this.levels = frameLevels(analysis, splitter, options.level).map((index) => {
+      const level = splitter.levels[index];
       const isLeading = level.id === (options.level ?? analysis.defaultLevel);
       const isCode = level.components.some(({ attributes: has }) => (has?.block ?? has?.line) !== undefined);
       const isBelow = analysis.leadsTo(level.id, analysis.defaultLevel);
@@ -79,12 +85,12 @@ export class StackFrames {
 
   /** -1 at the top. */
   parent(frame: number): number {
-    return this.tree.at(frame, 0);
+    return this.tree.at(frame, frameColumns.parent);
   }
 
   /** An index into `labels`. */
   label(frame: number): number {
-    return this.tree.at(frame, 1);
+    return this.tree.at(frame, frameColumns.label);
   }
 
   /** The labels from a frame up to the top. */
@@ -100,9 +106,9 @@ export class StackFrames {
   }
 
   /** The innermost frame of the same calls, below the frames of their owners. */
-  owned(lineage: Lineage, calls: number): number {
-    if (!this.prefixes.has(lineage)) this.prefixes.set(lineage, this.prefix(lineage));
-    const prefix = this.prefixes.get(lineage)!;
+  owned(part: SamplePart, calls: number): number {
+    if (!this.prefixes.has(part)) this.prefixes.set(part, this.prefix(part));
+    const prefix = this.prefixes.get(part)!;
     if (prefix < 0) return calls;
     if (this.parent(calls) < 0 && this.labels[this.label(calls)].name === unknown) return prefix;
 
@@ -118,12 +124,12 @@ export class StackFrames {
       pending.push(graft);
     }
     for (const graft of pending.reverse()) {
-      frame = this.grafted[graft] = this.tree.pair(frame, this.label(this.grafts.at(graft, 1)));
+      frame = this.grafted[graft] = this.tree.pair(frame, this.label(this.grafts.at(graft, graftColumns.original)));
     }
     return frame;
   }
 
-  private prefix({ owners, dictionary }: Lineage): number {
+  private prefix({ owners, dictionary }: SamplePart): number {
     const { length, parent } = this.analysis.profile.tables.stacks;
     this.hasCallStacks ??= Array.from({ length }, (_, stack) => parent[stack]).some((callers) => callers >= 0);
     const labels = this.levels
@@ -141,7 +147,7 @@ export class StackFrames {
 
   /** Whether the code leads to an owner. One that only a span gives, such as a Spark task, would splinter the stacks. */
   private isLinked(owners: Owner[], level: number): boolean {
-    const { levels } = this.lineages;
+    const { levels } = this.splitter;
     const links = (from: number, to: number): boolean =>
       typeof owners[from] === 'number' &&
       this.analysis.ownersOf(levels[from].id, owners[from], levels[to].id).some(({ owner }) => owner === owners[to]);

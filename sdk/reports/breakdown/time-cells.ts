@@ -3,8 +3,18 @@ import type { SampleBatch } from '../../samples/profile.js';
 
 const mostBuckets = 16_384;
 
+/** A cell is a pair of a series and a bucket. */
+const cellColumns = { series: 0, bucket: 1 };
+
+/** Where each of a cell's sums lies among them. `squares` is of the periods, and says how certain a share is. */
+const sumAt = { samples: 0, weight: 1, squares: 2 };
+const sumsPerCell = 3;
+
 /**
- * Sums samples by series and bucket of time in one pass. The length of a recording is not known in advance, so buckets
+ * Sums samples by series and bucket of time in one pass. A series is any group of samples that the caller has
+ * numbered, and a cell holds the sums of one series in one bucket.
+ *
+ * The length of a recording is not known in advance, so buckets
  * start at a microsecond and double whenever there are too many of them, or too many cells.
  */
 export class TimeCells {
@@ -17,8 +27,7 @@ export class TimeCells {
   /** Samples without a time are summed in bucket 0. */
   untimedSamples = 0;
   private cells = new TupleTable(2);
-  /** For each cell: samples, weight, and squared periods. */
-  private sums = new Float64Array(192);
+  private sums = new Float64Array(64 * sumsPerCell);
   private seriesCount = 0;
 
   constructor(private readonly mostCells: number) {}
@@ -58,23 +67,23 @@ export class TimeCells {
   }
 
   series(cell: number): number {
-    return this.cells.at(cell, 0);
+    return this.cells.at(cell, cellColumns.series);
   }
 
   bucket(cell: number): number {
-    return this.cells.at(cell, 1);
+    return this.cells.at(cell, cellColumns.bucket);
   }
 
   samples(cell: number): number {
-    return this.sums[3 * cell];
+    return this.sums[sumsPerCell * cell + sumAt.samples];
   }
 
   weight(cell: number): number {
-    return this.sums[3 * cell + 1];
+    return this.sums[sumsPerCell * cell + sumAt.weight];
   }
 
   squares(cell: number): number {
-    return this.sums[3 * cell + 2];
+    return this.sums[sumsPerCell * cell + sumAt.squares];
   }
 
   private cover(times: Float64Array): void {
@@ -89,15 +98,15 @@ export class TimeCells {
   }
 
   private addTo(series: number, bucket: number, samples: number, weight: number, squares: number): void {
-    const at = 3 * this.cells.pair(series, bucket);
+    const at = sumsPerCell * this.cells.pair(series, bucket);
     if (at === this.sums.length) {
       const sums = new Float64Array(2 * at);
       sums.set(this.sums);
       this.sums = sums;
     }
-    this.sums[at] += samples;
-    this.sums[at + 1] += weight;
-    this.sums[at + 2] += squares;
+    this.sums[at + sumAt.samples] += samples;
+    this.sums[at + sumAt.weight] += weight;
+    this.sums[at + sumAt.squares] += squares;
   }
 
   private widen(factor: number): void {
@@ -106,8 +115,10 @@ export class TimeCells {
     this.cells = new TupleTable(2, cells.length);
     this.sums = new Float64Array(sums.length);
     for (let cell = 0; cell < cells.length; cell++) {
-      const bucket = Math.floor(cells.at(cell, 1) / factor);
-      this.addTo(cells.at(cell, 0), bucket, sums[3 * cell], sums[3 * cell + 1], sums[3 * cell + 2]);
+      const series = cells.at(cell, cellColumns.series);
+      const bucket = Math.floor(cells.at(cell, cellColumns.bucket) / factor);
+      const at = sumsPerCell * cell;
+      this.addTo(series, bucket, sums[at + sumAt.samples], sums[at + sumAt.weight], sums[at + sumAt.squares]);
     }
   }
 }

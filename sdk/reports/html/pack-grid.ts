@@ -2,13 +2,14 @@ import type { TimeCells } from '../breakdown/time-cells.js';
 import type { Grid, TimeAxis } from './page-data.js';
 
 /** The series of a grid, and for each the series of the time cells that it sums. */
-export interface GridPlan {
+export interface GridLayout {
   series: Omit<Grid['series'], 'cells'>;
   sources: number[][];
 }
 
 /** The cells of all series one after the other, each series in the order of time. */
-interface Runs {
+interface CellColumns {
+  /** By series, how many cells it has. The other columns are by cell. */
   counts: number[];
   bucket: number[];
   samples: number[];
@@ -16,7 +17,7 @@ interface Runs {
   squares: number[];
 }
 
-/** Chains the cells of each series. */
+/** Links the cells of each series into a list: `first` is by series, `next` by cell, and -1 ends a list. */
 function chains(cells: TimeCells): { first: number[]; next: Int32Array } {
   const first: number[] = [];
   const next = new Int32Array(cells.length);
@@ -28,36 +29,38 @@ function chains(cells: TimeCells): { first: number[]; next: Int32Array } {
   return { first, next };
 }
 
-function gather(cells: TimeCells, sources: number[][]): Runs {
+/** Adds up, for each series of the grid, the cells of its sources. */
+function gather(cells: TimeCells, sources: number[][]): CellColumns {
   const { first, next } = chains(cells);
-  const runs: Runs = { counts: [], bucket: [], samples: [], weight: [], squares: [] };
+  const columns: CellColumns = { counts: [], bucket: [], samples: [], weight: [], squares: [] };
   const [low, high] = cells.isTimed ? [cells.bucketOf(cells.earliest), cells.bucketOf(cells.latest)] : [0, 0];
-  const sums = new Float64Array(3 * (high - low + 1));
+  // One dense row, by bucket from `low`, which each series fills and then clears.
+  const [samples, weight, squares] = Array.from({ length: 3 }, () => new Float64Array(high - low + 1));
   for (const members of sources) {
-    const used: number[] = [];
+    const filled: number[] = [];
     for (const member of members) {
       for (let cell = first[member] ?? -1; cell >= 0; cell = next[cell]) {
-        const at = cells.isTimed ? 3 * (cells.bucket(cell) - low) : 0;
-        if (sums[at] === 0) used.push(at);
-        sums[at] += cells.samples(cell);
-        sums[at + 1] += cells.weight(cell);
-        sums[at + 2] += cells.squares(cell);
+        const at = cells.isTimed ? cells.bucket(cell) - low : 0;
+        if (samples[at] === 0) filled.push(at);
+        samples[at] += cells.samples(cell);
+        weight[at] += cells.weight(cell);
+        squares[at] += cells.squares(cell);
       }
     }
-    runs.counts.push(used.length);
-    for (const at of used.sort((a, b) => a - b)) {
-      runs.bucket.push(at / 3 + low);
-      runs.samples.push(sums[at]);
-      runs.weight.push(sums[at + 1]);
-      runs.squares.push(sums[at + 2]);
-      sums.fill(0, at, at + 3);
+    columns.counts.push(filled.length);
+    for (const at of filled.sort((a, b) => a - b)) {
+      columns.bucket.push(low + at);
+      columns.samples.push(samples[at]);
+      columns.weight.push(weight[at]);
+      columns.squares.push(squares[at]);
+      samples[at] = weight[at] = squares[at] = 0;
     }
   }
-  return runs;
+  return columns;
 }
 
 /** Merges buckets in pairs, in place. */
-function halve({ counts, bucket, samples, weight, squares }: Runs): void {
+function halve({ counts, bucket, samples, weight, squares }: CellColumns): void {
   let [read, written] = [0, 0];
   counts.forEach((count, series) => {
     const start = written;
@@ -75,20 +78,24 @@ function halve({ counts, bucket, samples, weight, squares }: Runs): void {
   for (const column of [bucket, samples, weight, squares]) column.length = written;
 }
 
-/** Cells in the finest buckets of which there are at most `mostCells`, or two for each series. */
+/**
+ * A grid is a sparse table with a row for each series and a column for each bucket of time. This one has the finest
+ * buckets with which at most `mostCells` cells are filled, or two for each series.
+ */
 export class PackedGrid {
   /** Nanoseconds in a bucket. */
   readonly width: number;
-  private readonly runs: Runs;
+  private readonly columns: CellColumns;
 
   constructor(
     private readonly cells: TimeCells,
-    private readonly plan: GridPlan,
+    private readonly layout: GridLayout,
     mostCells: number,
   ) {
-    this.runs = gather(cells, plan.sources);
+    this.columns = gather(cells, layout.sources);
     this.width = cells.width;
-    for (; this.runs.bucket.length > Math.max(mostCells, 2 * plan.sources.length); this.width *= 2) halve(this.runs);
+    for (; this.columns.bucket.length > Math.max(mostCells, 2 * layout.sources.length); this.width *= 2)
+      halve(this.columns);
   }
 
   /** An axis with this grid's buckets as its ticks. */
@@ -99,27 +106,29 @@ export class PackedGrid {
     return { start: anchor + first * this.width, tick: this.width, ticks: last + 1 - first };
   }
 
-  /** `basePeriod` is by event, and absent for one without periods, whose samples then weigh 1 each. */
+  /**
+   * Stores each figure as its difference from what is expected, so that most are zero and compress to nothing.
+   * `basePeriod` is by event, and absent for one without periods, whose samples then weigh 1 each.
+   */
   pack(axis: TimeAxis | undefined, basePeriod: (number | undefined)[]): Grid {
-    const { counts, bucket, samples, weight, squares } = this.runs;
+    const { counts, bucket, samples, weight, squares } = this.columns;
     const own = this.axis();
     const first = own ? (own.start - this.cells.anchor) / this.width : 0;
     const cells: Grid['cells'] = { gap: [], samples, excess: [], spread: [] };
     let cell = 0;
     counts.forEach((count, series) => {
-      const period = basePeriod[this.plan.series.event[series]];
+      const period = basePeriod[this.layout.series.event[series]];
       for (let previous = first, end = cell + count; cell < end; previous = bucket[cell++]) {
         cells.gap.push(bucket[cell] - previous);
         cells.excess.push(period === undefined ? 0 : weight[cell] - samples[cell] * period);
-        cells.spread.push(
-          weight[cell] > 0 ? Math.round(1000 * ((squares[cell] * samples[cell]) / weight[cell] ** 2 - 1)) : 0,
-        );
+        const relativeVariance = weight[cell] > 0 ? (squares[cell] * samples[cell]) / weight[cell] ** 2 - 1 : 0;
+        cells.spread.push(Math.round(1000 * relativeVariance));
       }
     });
     return {
       step: axis ? this.width / axis.tick : 1,
       offset: axis ? (own!.start - axis.start) / axis.tick : 0,
-      series: { ...this.plan.series, cells: counts },
+      series: { ...this.layout.series, cells: counts },
       cells,
       basePeriod: basePeriod.map((period) => period ?? 1),
     };

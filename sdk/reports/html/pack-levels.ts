@@ -1,6 +1,8 @@
 import type { Analysis } from '../../attribution/analysis.js';
 import type { Owner } from '../../attribution/components.js';
 import type { ProfileLevel } from '../../attribution/levels.js';
+import { isOperator } from '../../plans/identity.js';
+import { figuresText, skewOf } from '../figures.js';
 import type { PageComponent, PageLevel } from './page-data.js';
 
 const longestText = 2000;
@@ -35,6 +37,10 @@ export class PackedLevel {
         kind: kind && shorten(kind),
         query: dictionary,
         parent: parent === undefined ? undefined : this.indices.get(parent),
+        number: typeof attributes?.number === 'number' ? attributes.number : undefined,
+        figures: figuresText(attributes) || undefined,
+        skewed: skewOf(attributes) && true,
+        aside: isOperator({ kind }) ? undefined : true,
         rows: /^\d+(\.\d+)?$/.test(String(attributes?.rows)) ? Number(attributes!.rows) : undefined,
         detail: typeof attributes?.detail === 'string' ? shorten(attributes.detail) : undefined,
       });

@@ -1,15 +1,24 @@
-import type { Owner } from '../../attribution/components.js';
 import type { SampleFilter } from '../../attribution/selection.js';
+import { threadsMeasured } from '../../samples/event-kind.js';
+import type { SampleEvent } from '../../samples/profile.js';
 import { TupleTable } from '../../collections/tuple-table.js';
 import { formatCount, formatDuration } from '../../text/numbers.js';
-import type { Lineage } from '../breakdown/lineages.js';
+import type { SamplePart } from '../breakdown/sample-parts.js';
 import { codeLevelOf, listCode, type ListingFunction } from '../listing.js';
+import { overviewOf } from '../overview/overview.js';
+import { joinedText } from '../joined.js';
 import { summarise, type Summary } from '../summary.js';
 import type { Collector } from './collector.js';
+import { importanceOf, siteTotals, type Importance } from './importance.js';
 import { PackedFrames } from './pack-frames.js';
-import { PackedGrid, type GridPlan } from './pack-grid.js';
+import { PackedGrid, type GridLayout } from './pack-grid.js';
 import { PackedLevel, shorten } from './pack-levels.js';
-import type { Accesses, Listing, PageFacts, RunData, TimeAxis } from './page-data.js';
+import type { Accesses, Listing, PageEvent, PageFacts, RunData, TimeAxis } from './page-data.js';
+
+function pageEvent(event: SampleEvent): PageEvent {
+  const { name, unit, grain, drift } = event;
+  return { name, unit, grain, drift, threads: threadsMeasured(event) };
+}
 
 /** What a page holds at most. A page that is still too large scales them all down. */
 const limits = {
@@ -20,9 +29,15 @@ const limits = {
   series: 100_000,
   cells: 400_000,
   lines: 80_000,
+  plans: 2000,
 };
 
+/** What the samples of one series agree on, as columns of a tuple. An owner follows for each level of the grid. */
+const seriesColumns = { event: 0, query: 1, fraction: 2, frame: 3, firstOwner: 4 };
+
 const mostTries = 5;
+/** Each try aims this far below the limit, since series do not shrink in proportion to what they combine. */
+const safetyMargin = 0.8;
 /** A level with no more than these is not what makes a page large. */
 const fewComponents = 64;
 
@@ -36,61 +51,37 @@ function filterNotes({ from, until, thread, component }: SampleFilter): string[]
   return filters.length > 0 ? [`This page holds only the samples ${filters.join(', ')}.`] : [];
 }
 
-/** Turns what was collected into a page's data, at any fullness. Totals are exact at all of them. */
+/**
+ * Turns what was collected into a page's data. The fullness is the part of each limit to use: a page that comes out too
+ * large is packed again at a lower one. Lesser components and frames are then summed, and times get coarser, but no
+ * sample is dropped, so totals are exact at any fullness.
+ */
 export class RunPacker {
   readonly summary: Summary;
   /** Of the last `pack`, by level. */
   levels: PackedLevel[] = [];
   private readonly basePeriod: (number | undefined)[];
-  private readonly ownerImportance: Map<Owner, number>[];
-  private readonly frameImportance: Float64Array;
+  private readonly importance: Importance;
   private readonly code: { level: number; listings: ListingFunction[] };
 
   constructor(
     private readonly collector: Collector,
     private readonly title: string,
+    private readonly opensOnOverview = false,
   ) {
-    const { analysis, sites, detail, tally } = collector;
+    const { analysis, sites, tally } = collector;
     this.summary = summarise(analysis, tally, tally.totals(analysis.event));
-
-    const events = analysis.profile.tables.events.map(() => ({ samples: 0, weight: 0 }));
-    const samples = new Float64Array(sites.length);
-    const weights = new Float64Array(sites.length);
-    for (let cell = 0; cell < detail.length; cell++) {
-      const site = detail.series(cell);
-      samples[site] += detail.samples(cell);
-      weights[site] += detail.weight(cell);
-      events[sites.event(site)].samples += detail.samples(cell);
-      events[sites.event(site)].weight += detail.weight(cell);
-    }
-    this.basePeriod = events.map(({ samples, weight }) => (weight > 0 ? Math.round(weight / samples) : undefined));
-
-    // A site's share of its own event, so that a rare event keeps its detail beside a frequent one.
-    this.ownerImportance = sites.levels.map(() => new Map());
-    const leaves: [number[], number[]] = [[], []];
-    for (let site = 0; site < sites.length; site++) {
-      const event = events[sites.event(site)];
-      const share = event.weight > 0 ? weights[site] / event.weight : samples[site] / event.samples || 0;
-      for (const part of sites.parts(site)) {
-        this.ownerImportance.forEach((sums, level) => {
-          const owner = sites.owner(site, part, level);
-          sums.set(owner, (sums.get(owner) ?? 0) + share * part.fraction);
-        });
-        leaves[0].push(sites.frame(site, part));
-        leaves[1].push(share * part.fraction);
-      }
-    }
-    const frames = (this.frameImportance = new Float64Array(sites.frames.length));
-    leaves[0].forEach((frame, index) => (frames[frame] += leaves[1][index]));
-    for (let frame = frames.length - 1; frame >= 0; frame--) {
-      if (sites.frames.parent(frame) >= 0) frames[sites.frames.parent(frame)] += frames[frame];
-    }
+    const totals = siteTotals(collector);
+    this.basePeriod = totals.events.map(({ samples, weight }) =>
+      weight > 0 ? Math.round(weight / samples) : undefined,
+    );
+    this.importance = importanceOf(collector, totals);
 
     const level = this.levelIndex(codeLevelOf(analysis));
     const weightOf = ({ blocks }: ListingFunction): number =>
       blocks
         .flatMap(({ lines }) => lines.flatMap(({ components }) => components))
-        .reduce((sum, component) => sum + (this.ownerImportance[level].get(component) ?? 0), 0);
+        .reduce((sum, component) => sum + (this.importance.owners[level].get(component) ?? 0), 0);
     const weighed = listCode(analysis, sites.levels[level], analysis.defaultLevel).map((listing) => ({
       listing,
       weight: weightOf(listing),
@@ -98,14 +89,13 @@ export class RunPacker {
     this.code = { level, listings: weighed.sort((a, b) => b.weight - a.weight).map(({ listing }) => listing) };
   }
 
-  /** `fullness` is the part of each limit to use. */
   pack(fullness: number): RunData {
-    const { analysis, detail, overview, overviewLevels, representatives } = this.collector;
+    const { analysis, bySite, byGroup, groupLevels, representatives } = this.collector;
     const most = (limit: number): number => Math.ceil(limit * fullness);
-    const { frames, plan } = this.planDetail(fullness);
-    const grids = [new PackedGrid(detail, plan, most(limits.cells))];
-    const fine = new PackedGrid(overview, this.plan(representatives, overviewLevels), most(limits.cells));
-    if (detail.isTimed && fine.width < grids[0].width) grids.unshift(fine);
+    const { frames, layout } = this.layOutSites(fullness);
+    const grids = [new PackedGrid(bySite, layout, most(limits.cells))];
+    const fine = new PackedGrid(byGroup, this.layOut(representatives, groupLevels), most(limits.cells));
+    if (bySite.isTimed && fine.width < grids[0].width) grids.unshift(fine);
     const time = grids[0].axis();
     const listings = this.listings(most(limits.lines));
     const accesses = this.accesses(fullness, time);
@@ -113,9 +103,10 @@ export class RunPacker {
     return {
       title: shorten(this.title),
       facts: this.facts(listings.length),
-      events: tables.events.length > 0 ? tables.events.map(({ name, unit }) => ({ name, unit })) : [{ name: 'none' }],
+      events: tables.events.length > 0 ? tables.events.map(pageEvent) : [{ name: 'none' }],
       queries: dictionaries.map((_, index) => shorten(analysis.dictionaryName(index))),
       opening: { event: Math.max(0, analysis.event), level: this.levelIndex(this.summary.level), query: -1 },
+      overview: this.overview(most(limits.plans)),
       time,
       grids: grids.map((grid) => grid.pack(time, this.basePeriod)),
       frames: frames.tree,
@@ -126,8 +117,8 @@ export class RunPacker {
   }
 
   /** Chooses the components and frames to keep. Their combinations are what fills a page, so it may take a few tries. */
-  private planDetail(fullness: number): { frames: PackedFrames; plan: GridPlan } {
-    const { analysis, sites, overviewLevels } = this.collector;
+  private layOutSites(fullness: number): { frames: PackedFrames; layout: GridLayout } {
+    const { analysis, sites, groupLevels } = this.collector;
     const symbolLevel = analysis.isBuiltIn('symbol') ? this.levelIndex('symbol') : -1;
     const everySite = [...Array(sites.length).keys()];
     const mostSeries = limits.series * fullness;
@@ -138,65 +129,85 @@ export class RunPacker {
     });
     for (let tries = 1; ; tries++) {
       this.levels = sites.levels.map(
-        (level, index) => new PackedLevel(level, this.ownerImportance[index], Math.ceil(mostComponents[index])),
+        (level, index) => new PackedLevel(level, this.importance.owners[index], Math.ceil(mostComponents[index])),
       );
       const frames = new PackedFrames(
         sites.frames,
-        this.frameImportance,
+        this.importance.frames,
         Math.ceil(mostFrames),
         this.levels,
         symbolLevel,
       );
-      const plan = this.plan(everySite, [...sites.levels.keys()], frames);
-      if (plan.sources.length <= mostSeries || tries === mostTries) return { frames, plan };
-      const part = (0.8 * mostSeries) / plan.sources.length;
-      mostFrames = part * Math.min(mostFrames, frames.tree.parent.length);
+      const layout = this.layOut(everySite, [...sites.levels.keys()], frames);
+      if (layout.sources.length <= mostSeries || tries === mostTries) return { frames, layout };
+      const shrinkage = (safetyMargin * mostSeries) / layout.sources.length;
+      mostFrames = shrinkage * Math.min(mostFrames, frames.tree.parent.length);
       mostComponents = mostComponents.map((most, level) => {
-        const kept = Math.min(most, this.ownerImportance[level].size);
+        const kept = Math.min(most, this.importance.owners[level].size);
         const isSpared =
-          kept <= fewComponents || (overviewLevels.includes(level) && !analysis.isBuiltIn(sites.levels[level].id));
-        return isSpared ? most : Math.max(fewComponents, part * kept);
+          kept <= fewComponents || (groupLevels.includes(level) && !analysis.isBuiltIn(sites.levels[level].id));
+        return isSpared ? most : Math.max(fewComponents, shrinkage * kept);
       });
     }
+  }
+
+  private overview(mostPlans: number): RunData['overview'] {
+    const { analysis, planTally } = this.collector;
+    const { plans = [], outside = [] } = analysis.plans.areMerged ? overviewOf(analysis, planTally) : {};
+    if (plans.length === 0) return undefined;
+    return {
+      plans: plans.slice(0, mostPlans).map((plan) => ({ ...plan, name: '', label: shorten(plan.label) })),
+      outside,
+      opens: this.opensOnOverview,
+      omitted: Math.max(0, plans.length - mostPlans),
+      unattributedCode: planTally.unowned?.describe(analysis.event),
+    };
   }
 
   private levelIndex(id: string): number {
     return this.collector.sites.levels.findIndex((level) => level.id === id);
   }
 
-  private ownerOf(site: number, part: Lineage, level: number): number {
+  private ownerOf(site: number, part: SamplePart, level: number): number {
     return this.levels[level].index(this.collector.sites.owner(site, part, level));
   }
 
   /** `members` has a site for each series of the time cells. Those that agree on `levels` and the frame are merged. */
-  private plan(members: number[], levels: number[], frames?: PackedFrames): GridPlan {
+  private layOut(members: number[], levels: number[], frames?: PackedFrames): GridLayout {
     const { sites } = this.collector;
-    const table = new TupleTable(4 + levels.length);
-    const fractions = new Map<number, number>();
+    const table = new TupleTable(seriesColumns.firstOwner + levels.length);
+    const { key } = table;
+    // A tuple holds only integers, so each fraction gets a number.
+    const fractionIds = new Map<number, number>();
     const sources: number[][] = [];
     members.forEach((site, member) => {
       for (const part of sites.parts(site)) {
-        if (!fractions.has(part.fraction)) fractions.set(part.fraction, fractions.size);
-        table.key[2] = fractions.get(part.fraction)!;
-        table.key[3] = frames?.index(sites.frame(site, part)) ?? -1;
-        levels.forEach((level, column) => (table.key[4 + column] = this.ownerOf(site, part, level)));
-        (sources[table.pair(sites.event(site), part.dictionary)] ??= []).push(member);
+        if (!fractionIds.has(part.fraction)) fractionIds.set(part.fraction, fractionIds.size);
+        key[seriesColumns.event] = sites.event(site);
+        key[seriesColumns.query] = part.dictionary;
+        key[seriesColumns.fraction] = fractionIds.get(part.fraction)!;
+        key[seriesColumns.frame] = frames?.index(sites.frame(site, part)) ?? -1;
+        levels.forEach((level, at) => (key[seriesColumns.firstOwner + at] = this.ownerOf(site, part, level)));
+        (sources[table.intern()] ??= []).push(member);
       }
     });
     // Like series side by side compress far better.
+    const compare = (a: number, b: number, column: number): number => table.at(a, column) - table.at(b, column);
     const order = [...sources.keys()].sort(
-      (a, b) => table.at(a, 3) - table.at(b, 3) || table.at(a, 4) - table.at(b, 4),
+      (a, b) => compare(a, b, seriesColumns.frame) || compare(a, b, seriesColumns.firstOwner),
     );
-    const fractionOf = [...fractions.keys()];
-    const column = (index: number): number[] => order.map((series) => table.at(series, index));
+    const fractions = [...fractionIds.keys()];
+    const values = (column: number): number[] => order.map((series) => table.at(series, column));
     return {
       sources: order.map((series) => sources[series]),
       series: {
-        event: column(0),
-        query: column(1),
-        fraction: column(2).map((id) => fractionOf[id]),
-        frame: frames && column(3),
-        owners: sites.levels.map((_, level) => (levels.includes(level) ? column(4 + levels.indexOf(level)) : null)),
+        event: values(seriesColumns.event),
+        query: values(seriesColumns.query),
+        fraction: values(seriesColumns.fraction).map((id) => fractions[id]),
+        frame: frames && values(seriesColumns.frame),
+        owners: sites.levels.map((_, level) =>
+          levels.includes(level) ? values(seriesColumns.firstOwner + levels.indexOf(level)) : null,
+        ),
       },
     };
   }
@@ -274,7 +285,9 @@ export class RunPacker {
       host,
       command: command && shorten(command),
       notes,
-      warnings: analysis.warnings.map(shorten),
+      warnings: [...this.summary.notes, ...analysis.warnings, ...(this.summary.joined ?? []).map(joinedText)].map(
+        shorten,
+      ),
     };
   }
 }

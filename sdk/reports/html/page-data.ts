@@ -1,3 +1,5 @@
+import type { Overview } from '../overview/overview.js';
+
 /**
  * What an HTML report embeds, as gzipped JSON. The page and its data always come from the same release, so this is
  * not a stable format. A plain number that names a level, component, event, query or frame is an index, or -1 for none.
@@ -15,6 +17,8 @@ export interface RunData {
   levels: PageLevel[];
   /** What the page opens on. */
   opening: { event: number; level: number; query: number };
+  /** Present if the runs are merged and there are plans. `omitted` counts the plans that the page has no room for. */
+  overview?: Overview & { opens: boolean; omitted: number; unattributedCode?: string };
   /** Absent if the samples have no times. */
   time?: TimeAxis;
   /**
@@ -42,6 +46,10 @@ export interface PageFacts {
 export interface PageEvent {
   name: string;
   unit?: string;
+  grain?: number;
+  drift?: number;
+  /** For a time: what it is a number of when divided by the time that passed, such as "busy threads". */
+  threads?: string;
 }
 
 export interface PageLevel {
@@ -59,7 +67,14 @@ export interface PageComponent {
   query?: number;
   kind?: string;
   parent?: number;
+  /** What the engine calls it in its own plans. */
+  number?: number;
   rows?: number;
+  /** What else the engine counted for it, as text. */
+  figures?: string;
+  skewed?: true;
+  /** It is no operator, but work beside them. */
+  aside?: true;
   detail?: string;
   /** Not a component, but the samples that have none. `rest` sums components too small for the page to keep apart. */
   other?: 'kernel' | 'ambiguous' | 'unattributed' | 'rest';

@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import type { Analysis } from '../../attribution/analysis.js';
 import { packageFile } from '../../files/package-files.js';
 import type { ReportRequest } from '../../plugins/outputs.js';
+import { hasSeveralPlans } from '../overview/overview.js';
 import { titleOf } from '../title.js';
 import { Collector } from './collector.js';
 import { RunPacker } from './pack-run.js';
@@ -15,13 +16,17 @@ const mostEncoded = 4_700_000;
 const mostDecoded = 24_000_000;
 const leastFullness = 1 / 1024;
 
+/** A page that is too large is packed again at most this full, and a little emptier than its excess suggests. */
+const leastShrinkage = 0.7;
+const safetyMargin = 0.85;
+
 function encode(pack: (fullness: number) => PageData): string {
   for (let fullness = 1; ;) {
     const json = JSON.stringify(pack(fullness));
     const encoded = gzipSync(json).toString('base64');
     const excess = Math.max(encoded.length / mostEncoded, json.length / mostDecoded);
     if (excess <= 1 || fullness <= leastFullness) return encoded;
-    fullness = Math.max(leastFullness, fullness * Math.min(0.7, 0.85 / excess));
+    fullness = Math.max(leastFullness, fullness * Math.min(leastShrinkage, safetyMargin / excess));
   }
 }
 
@@ -58,8 +63,13 @@ export function pageText(title: string, pack: (fullness: number) => PageData): s
 `;
 }
 
-export async function renderPage(analysis: Analysis, { level }: ReportRequest): Promise<string> {
+export async function renderPage(
+  analysis: Analysis,
+  { level }: ReportRequest,
+  opensOnOverview?: boolean,
+): Promise<string> {
   const title = titleOf(analysis);
-  const packer = new RunPacker(await Collector.read(analysis, level ?? analysis.defaultLevel), title);
+  const collector = await Collector.read(analysis, level ?? analysis.defaultLevel);
+  const packer = new RunPacker(collector, title, opensOnOverview ?? (level === undefined && hasSeveralPlans(analysis)));
   return pageText(title, (fullness) => ({ run: packer.pack(fullness) }));
 }

@@ -1,5 +1,5 @@
 import type { Terminal } from '../../plugins/outputs.js';
-import { formatCount, formatEstimate } from '../../text/numbers.js';
+import { formatBytes, formatCount, formatEstimate } from '../../text/numbers.js';
 import { styled, wrap } from '../../text/terminal.js';
 import { summaryLines } from '../summary.js';
 import { timeAxis } from '../timeline/time-axis.js';
@@ -24,11 +24,6 @@ function plot({ points, size }: RegionAccesses, from: number, until: number, col
   return rows.map((row) =>
     `  │${row.map((bits) => (bits ? String.fromCharCode(0x2800 + bits) : ' ')).join('')}`.trimEnd(),
   );
-}
-
-function formatBytes(size: number): string {
-  const power = Math.max(0, Math.min(4, Math.floor(Math.log2(size) / 10)));
-  return `${formatCount(size / 1024 ** power)} ${['B', 'KiB', 'MiB', 'GiB', 'TiB'][power]}`;
 }
 
 export function memoryText(report: MemoryReport, terminal: Terminal): string {

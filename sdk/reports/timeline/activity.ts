@@ -70,8 +70,8 @@ export class Activity {
         stretch.owners.set(owner, addAmount(stretch.owners.get(owner) ?? { samples: 0, weight: 0 }, amount, fraction));
       }
     }
-    const unit = this.analysis.profile.tables.events[event]?.unit;
-    return stretches.map((sums) => ({ ...sums, effectiveSamples: effectiveSamples(sums, unit) || sums.samples }));
+    const described = this.analysis.profile.tables.events[event];
+    return stretches.map((sums) => ({ ...sums, effectiveSamples: effectiveSamples(sums, described) || sums.samples }));
   }
 
   /** Thousands of instructions may have one owner, and need only one series. */

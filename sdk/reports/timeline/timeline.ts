@@ -2,12 +2,13 @@ import type { Analysis } from '../../attribution/analysis.js';
 import { otherKinds, type Owner } from '../../attribution/components.js';
 import type { ReportRequest, Terminal } from '../../plugins/outputs.js';
 import { csvText } from '../../text/csv.js';
+import { threadsMeasured } from '../../samples/event-kind.js';
 import { formatDuration, formatInterval, formatShare } from '../../text/numbers.js';
 import { fit, jsonText, printable, styled, textWidth, wrap } from '../../text/terminal.js';
 import { ownerIdentity, ownerLabeller } from '../component-names.js';
 import { shareInterval } from '../intervals.js';
 import { heat, summarise, summaryLines } from '../summary.js';
-import { addAmount, Tally, type Amount, type Portion, type Totals } from '../tally.js';
+import { sumOf, Tally, type Amount, type Portion, type Totals } from '../tally.js';
 import { Activity, type Stretch } from './activity.js';
 import { timeAxis } from './time-axis.js';
 
@@ -48,8 +49,8 @@ function timelineLines(analysis: Analysis, activity: Activity, totals: Totals, t
   const repeat = Math.floor(columns / stretches.length);
   const bar = (height: number): string => (height > 0 ? bars[Math.ceil((height / peak) * bars.length) - 1] : ' ');
   const lines = rows.map((row, index) => {
-    const { share, interval } = totals.portion(
-      row.members.reduce((sum, [, own]) => addAmount(sum, own), { samples: 0, weight: 0 }),
+    const { share, interval } = totals.portionOf(sumOf(row.members.map(([, own]) => own)), (component) =>
+      row.members.some(([owner]) => owner === component),
     );
     const chart = heights[index].map((height) => bar(height).repeat(repeat)).join('');
     const line = figures(formatShare(share), formatInterval(interval)) + padded(fit(row.name, nameWidth)) + chart;
@@ -57,8 +58,8 @@ function timelineLines(analysis: Analysis, activity: Activity, totals: Totals, t
   });
   const [{ from, until }] = stretches;
   const indent = figures('', '') + padded('');
-  const isClock = analysis.profile.tables.events[totals.event].unit === 'nanoseconds';
-  const full = isClock ? `${(peak / (until - from)).toFixed(2)} busy threads` : 'the highest of all';
+  const threads = threadsMeasured(analysis.profile.tables.events[totals.event]);
+  const full = threads ? `${(peak / (until - from)).toFixed(2)} ${threads}` : 'the highest of all';
   const notes = [
     ...timeAxis(from, stretches.at(-1)!.until, repeat * stretches.length).map((line) => indent + line),
     ...wrap(`Each bar covers ${formatDuration(until - from)}. A full bar is ${full}.`, width),

@@ -72,7 +72,8 @@ describe('two joins that share the routines of the hash table', () => {
 
   it('cannot be told apart with neither tags nor stacks', async () => {
     const shares = await report(await (await run({ tagging: 'none', repeat: 4 }))());
-    assert.ok(shares.other.ambiguous > 0.3 * shares.samples);
+    // What page faults cost varies widely in a virtual machine.
+    assert.ok(shares.other.ambiguous > 0.5 * (shares.samples - shares.other.kernel));
   });
 
   it('get shares near 1:4 by tags', async () => assertPlausible(await report(await (await run({}))())));

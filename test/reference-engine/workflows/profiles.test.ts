@@ -10,12 +10,10 @@ import { scratchFolder } from '../../support/paths.js';
 const numbers = Float64Array.from({ length: 200_000 }, uniformNumbers(2));
 const sampling = { sampler: 'auto', frequency: 4000 } as const;
 
-/** Repeats a job until its profile has 200 samples. */
+/** Repeats a job for about 150 ms, which gives 600 samples on a machine of any speed. */
 async function profileOf(job, options) {
-  for (let repeat = 2; ; repeat *= 4) {
-    const outcome = await job.run({ ...sampling, ...options, repeat });
-    if ((await report(outcome, 'udf')).samples >= 200) return outcome;
-  }
+  const { executeMs } = await job.run({ ...options, sampler: 'none', repeat: 3 });
+  return job.run({ ...sampling, ...options, repeat: Math.ceil(150 / executeMs) });
 }
 
 async function report(outcome, level) {

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import sys
+import time
 
 from pyspark.sql import SparkSession
 from pyspark.sql.types import LongType
@@ -43,14 +44,28 @@ for query in request["queries"]:
     for key, value in settings.items():
         spark.conf.set(key, value)
     spark.sparkContext.setJobDescription(query["name"])
-    frame = spark.sql(query["sql"])
-    answer = {"name": query["name"], "rows": sorted(str(tuple(row)) for row in frame.collect())}
+    end = time.monotonic() + query.get("seconds", 0)
+    while True:
+        frame = spark.sql(query["sql"])
+        answer = {"name": query["name"], "rows": sorted(str(tuple(row)) for row in frame.collect())}
+        if time.monotonic() >= end:
+            break
     if query.get("explain"):
         plan = frame._jdf.queryExecution().executedPlan()
         answer.update(plan=without_ids(plan.toString()), code=generated_code(plan))
     answers.append(answer)
     for key in settings:
         spark.conf.unset(key)
+
+if request.get("streamBatches"):
+    spark.conf.set("spark.sql.shuffle.partitions", 1)
+    rows = spark.readStream.format("rate-micro-batch").option("rowsPerBatch", 1000).load()
+    # The time is a literal that changes with each batch.
+    latest = rows.selectExpr("value % 10 as k", "current_timestamp() as t").groupBy("k").agg({"t": "max"})
+    stream = latest.writeStream.format("noop").outputMode("update").option("checkpointLocation", "checkpoint").start()
+    while stream.isActive and (stream.lastProgress or {"batchId": 0})["batchId"] < request["streamBatches"]:
+        time.sleep(0.1)
+    stream.stop()
 
 with open(answer_file, "w") as file:
     json.dump(answers, file)

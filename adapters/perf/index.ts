@@ -1,1 +1,0 @@
-export { default as perfPlugin } from './plugin.js';

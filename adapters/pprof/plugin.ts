@@ -1,7 +1,0 @@
-import type { Plugin } from '../../sdk/plugins/plugin.js';
-import { pprofSource } from './source.js';
-
-/** Reads pprof files. Pass it to `openProfile`. */
-const plugin: Plugin = { name: 'pprof', sources: [pprofSource] };
-
-export default plugin;

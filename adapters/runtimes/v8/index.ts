@@ -1,0 +1,3 @@
+export { compileJavaScript } from './generated-scripts.js';
+export { JavaScriptSampler, type JavaScriptSamplerOptions } from './sampler.js';
+export { default as v8Plugin } from '../../formats/cpuprofile/plugin.js';
