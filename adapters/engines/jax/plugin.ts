@@ -1,0 +1,14 @@
+import type { Plugin, Recorder } from '../../../sdk/index.js';
+import type { NativeEngine } from '../../runtimes/native/index.js';
+
+const recorder: Recorder<NativeEngine> = {
+  name: 'jax',
+  description: 'a Python program that runs JAX on the CPU',
+  async prepare(job, native) {
+    const tagger = new (await import('./tagger.js')).JaxTagger(job);
+    return { sampling: await native.sample(job, { tagger }), environment: tagger.environment };
+  },
+};
+
+const plugin: Plugin = { name: 'jax', recorders: [recorder] };
+export default plugin;
