@@ -33,5 +33,5 @@ export async function bundleInversify() {
   const outfile = 'dist/prepared/inversify.js';
   if (!isOutdated(outfile, ['package.json'])) return;
   const stdin = { contents: "export { Container } from 'inversify';", resolveDir: process.cwd() };
-  await bundle({ stdin, outfile, platform: 'node', format: 'esm' });
+  await bundle({ stdin, outfile, platform: 'node', format: 'esm', minify: true });
 }

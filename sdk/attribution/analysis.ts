@@ -58,7 +58,6 @@ export class Analysis {
   private readonly reportWarnings = new Set<string>();
   private attributor: Attributor | undefined;
   private regionIndex: RegionIndex | undefined;
-  private hasAmbiguous = false;
 
   constructor(profile: Profile, options: AnalysisOptions = {}) {
     this.source = profile;
@@ -163,7 +162,7 @@ export class Analysis {
     if (facts.lost > 0) warnings.push(`${facts.lost} samples were lost while recording. Shares are of the rest.`);
     warnings.push(...(this.shortTasks?.warnings ?? []));
     if (this.attributor)
-      warnings.push(...this.shortfall.warnings(this.hasAmbiguous), ...this.unmatched(this.attributor));
+      warnings.push(...this.shortfall.warnings(this.attributor.hasAmbiguous), ...this.unmatched(this.attributor));
     return [...new Set([...warnings, ...this.reportWarnings])];
   }
 
@@ -207,7 +206,6 @@ export class Analysis {
   private observe(batch: SampleBatch, origin: Int32Array): void {
     this.shortfall.see(batch);
     this.shortTasks?.see(batch, origin);
-    this.hasAmbiguous ||= origin.subarray(0, batch.length).includes(this.origins.ambiguous);
   }
 
   private graph(id: string): LevelGraph {

@@ -42,6 +42,8 @@ const noAnswer: LocationAnswer = { own: none, inlinedInto: none, shared: false }
 export class Attributor {
   /** For each of the plans' dictionaries, whether any sample has matched it. */
   readonly matched: boolean[];
+  /** Whether any sample has had nothing but the origin `ambiguous`. */
+  hasAmbiguous = false;
   private readonly tables: SampleTables;
   private readonly moment: Moment;
   private readonly schedule: Schedule;
@@ -133,6 +135,7 @@ export class Attributor {
         if (!origins.isDecisive(origin)) origin = this.byCallers(origin, key, stack?.[row] ?? -1, unowned);
       }
       result[row] = stretch!.spans === none ? origin : origins.within(origin, stretch!.spans);
+      if (result[row] === origins.ambiguous) this.hasAmbiguous = true;
       if (deciding) recent.note(deciding, row, result[row]);
     }
   }

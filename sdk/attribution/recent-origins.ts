@@ -10,7 +10,7 @@ export interface DecidingColumns extends TagColumn {
   time: Float64Array;
 }
 
-/** Where the parts of an entry lie in its slot. */
+/** Where the parts of an entry lie in its slot. The length is a power of two, so `|` adds them without a check. */
 const slot = { era: 0, location: 1, stack: 2, low: 3, high: 4, kind: 5, origin: 6, length: 8 } as const;
 const slotBits = 11;
 
@@ -37,19 +37,23 @@ export class RecentOrigins {
     const { steadySince, steadyUntil } = this.moment;
     let row = first;
     for (; row < end; row++) {
-      if (thread[row] !== current || time[row] < steadySince || time[row] >= steadyUntil) break;
-      const low = words[2 * row] & maskLow;
-      const high = words[2 * row + 1] & maskHigh;
-      const at = slotOf(location[row], stack[row], low, high);
+      const now = time[row];
+      const place = location[row];
+      const callers = stack[row];
+      const low = words[row << 1] & maskLow;
+      const high = words[(row << 1) | 1] & maskHigh;
+      const at = slotOf(place, callers, low, high);
       const differences =
-        (slots[at + slot.era] ^ era) |
-        (slots[at + slot.location] ^ location[row]) |
-        (slots[at + slot.stack] ^ stack[row]) |
-        (slots[at + slot.low] ^ low) |
-        (slots[at + slot.high] ^ high) |
-        (slots[at + slot.kind] ^ kindOf(event[row], hasRegisters[row]));
-      if (differences !== 0) break;
-      result[row] = slots[at + slot.origin];
+        (thread[row] ^ current) |
+        (slots[at | slot.era] ^ era) |
+        (slots[at | slot.location] ^ place) |
+        (slots[at | slot.stack] ^ callers) |
+        (slots[at | slot.low] ^ low) |
+        (slots[at | slot.high] ^ high) |
+        (slots[at | slot.kind] ^ kindOf(event[row], hasRegisters[row]));
+      // A row that turns out not to be known is worked out afterwards, and overwritten.
+      result[row] = slots[at | slot.origin];
+      if (differences !== 0 || now < steadySince || now >= steadyUntil) break;
     }
     return row;
   }

@@ -81,6 +81,28 @@ export function addAmount(sum: Amount, { samples, weight }: Amount, fraction = 1
   return sum;
 }
 
+/** Adds rows for as long as they are of one event and their keys fit, and returns the first that is left. */
+function addWhileAlike(
+  sums: Float64Array,
+  row: number,
+  end: number,
+  keys: ArrayLike<number>,
+  event: Uint16Array,
+  period: Float64Array,
+  count?: Float64Array,
+): number {
+  for (const own = event[row]; row < end; row++) {
+    const at = 3 * keys[row];
+    if (event[row] !== own || at >= sums.length) break;
+    const weight = period[row];
+    const samples = count === undefined ? 1 : count[row];
+    sums[at] += samples;
+    sums[at + 1] += weight;
+    if (samples > 0) sums[at + 2] += samples === 1 ? weight * weight : (weight * weight) / samples;
+  }
+  return row;
+}
+
 /** Sums samples by event and key, and resolves the keys to components only at the end. */
 export class Tally {
   /** For each event and key: samples, weight, and squared periods. */
@@ -113,15 +135,8 @@ export class Tally {
     period: Float64Array,
     count?: Float64Array,
   ): void {
-    let current = -1;
-    let sums: Float64Array = new Float64Array(0);
-    for (let row = 0; row < length; row++) {
-      const at = 3 * keys[row];
-      if (event[row] !== current || at >= sums.length) sums = this.reserve((current = event[row]), at);
-      const samples = count === undefined ? 1 : count[row];
-      sums[at] += samples;
-      sums[at + 1] += period[row];
-      if (samples > 0) sums[at + 2] += (period[row] * period[row]) / samples;
+    for (let row = 0; row < length;) {
+      row = addWhileAlike(this.reserve(event[row], 3 * keys[row]), row, length, keys, event, period, count);
     }
   }
 

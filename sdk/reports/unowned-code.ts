@@ -3,10 +3,17 @@ import type { AttributedBatch, ProfileLevel } from '../attribution/levels.js';
 import { formatShare } from '../text/numbers.js';
 
 const mostNamed = 3;
+const verdict = { unattributed: 1, owned: 2 } as const;
+
+/** Nearly all rows are owned, so they pass through a loop of their own. Returns the first that may not be. */
+function skipOwned(verdicts: Uint8Array, keys: Int32Array, row: number, end: number): number {
+  while (row < end && keys[row] < verdicts.length && verdicts[keys[row]] === verdict.owned) row++;
+  return row;
+}
 
 /** Sums the unattributed samples of a level by their place, to say afterwards what code they were in. */
 export class UnownedCode {
-  /** By the level's key: 1 if it is unattributed, 2 if not, and 0 if that is not known yet. */
+  /** By the level's key. It is 0 while that is not known. */
   private verdicts = new Uint8Array(256);
   /** By event, then by location. */
   private readonly weights: Map<number, number>[] = [];
@@ -19,8 +26,8 @@ export class UnownedCode {
   add(batch: AttributedBatch): void {
     const keys = this.level.keys(batch);
     const { length, event, location, period } = batch;
-    for (let row = 0; row < length; row++) {
-      if ((this.verdicts[keys[row]] || this.judge(keys[row])) === 2) continue;
+    for (let row = 0; (row = skipOwned(this.verdicts, keys, row, length)) < length; row++) {
+      if ((this.verdicts[keys[row]] || this.judge(keys[row])) === verdict.owned) continue;
       const weights = (this.weights[event[row]] ??= new Map());
       weights.set(location[row], (weights.get(location[row]) ?? 0) + (period[row] || 1));
     }
@@ -47,6 +54,7 @@ export class UnownedCode {
       larger.set(this.verdicts);
       this.verdicts = larger;
     }
-    return (this.verdicts[key] = this.level.outcome(key).shares[0].owner === 'unattributed' ? 1 : 2);
+    return (this.verdicts[key] =
+      this.level.outcome(key).shares[0].owner === 'unattributed' ? verdict.unattributed : verdict.owned);
   }
 }

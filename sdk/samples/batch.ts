@@ -12,8 +12,8 @@ export interface BatchColumns {
   weight?: boolean;
 }
 
-/** Rows that make a batch cheap to hand on and still fit the processor's cache. */
-export const batchCapacity = 8192;
+/** Handing a batch on and warming attribution's caches for it takes as long as a thousand rows do. */
+export const batchCapacity = 32_768;
 
 /** An empty batch. Fill row `batch.length++` of each column, hand it out when full, and set `length` to 0 to reuse it. */
 export function allocateBatch(columns: BatchColumns, capacity: number = batchCapacity): SampleBatch {

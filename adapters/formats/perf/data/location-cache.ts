@@ -3,9 +3,9 @@ export class LocationCache {
   /** The time of the sample being read. A field, because a fractional argument would be boxed. */
   time = 0.5;
   /** Four words a slot: low, high, space, and the location plus one. At most half of the slots are in use. */
-  private keys = new Int32Array(4 * 1024);
+  private keys = new Int32Array(4 * 8192);
   /** Two times a slot: from and until. */
-  private spans = new Float64Array(2 * 1024);
+  private spans = new Float64Array(2 * 8192);
   private used = 0;
 
   /** The location, or -1. */
@@ -15,24 +15,16 @@ export class LocationCache {
     return time >= spans[2 * slot] && time < spans[2 * slot + 1] ? this.keys[4 * slot + 3] - 1 : -1;
   }
 
-  /** Fills `locations` from `first` on for addresses of two words each, and returns the first row that is not known. */
-  getAll(
-    addresses: Uint32Array,
-    spaces: Int32Array,
-    times: Float64Array,
-    locations: Int32Array,
-    first: number,
-  ): number {
+  /** Like `get` without a loop: it also gives -1 for a key whose first slot another has taken. */
+  peek(low: number, high: number, space: number, time: number): number {
     const { keys, spans } = this;
-    const { length } = locations;
-    let row = first;
-    for (; row < length; row++) {
-      const time = times[row];
-      const slot = find(keys, addresses[2 * row] | 0, addresses[2 * row + 1] | 0, spaces[row]);
-      if (!(time >= spans[2 * slot] && time < spans[2 * slot + 1])) break;
-      locations[row] = keys[4 * slot + 3] - 1;
-    }
-    return row;
+    const slot = firstSlot(keys, low, high, space);
+    const at = slot << 2;
+    const differences = (keys[at] ^ low) | (keys[at | 1] ^ high) | (keys[at | 2] ^ space);
+    const location = keys[at | 3] - 1;
+    const from = spans[slot << 1];
+    const until = spans[(slot << 1) | 1];
+    return differences === 0 && time >= from && time < until ? location : -1;
   }
 
   set(low: number, high: number, space: number, location: number, from: number, until: number): void {
@@ -60,11 +52,15 @@ export class LocationCache {
   }
 }
 
+function firstSlot(keys: Int32Array, low: number, high: number, space: number): number {
+  const hash = Math.imul(low ^ Math.imul(high ^ Math.imul(space, 0xc2b2ae35), 0x85ebca6b), 0x9e3779b1);
+  return (hash ^ (hash >>> 15)) & ((keys.length >> 2) - 1);
+}
+
 /** The slot that has a key, or the empty one where it belongs. */
 function find(keys: Int32Array, low: number, high: number, space: number): number {
   const mask = (keys.length >> 2) - 1;
-  const hash = Math.imul(low ^ Math.imul(high ^ Math.imul(space, 0xc2b2ae35), 0x85ebca6b), 0x9e3779b1);
-  for (let slot = (hash ^ (hash >>> 15)) & mask; ; slot = (slot + 1) & mask) {
+  for (let slot = firstSlot(keys, low, high, space); ; slot = (slot + 1) & mask) {
     const at = 4 * slot;
     if ((keys[at] === low && keys[at + 1] === high && keys[at + 2] === space) || keys[at + 3] === 0) return slot;
   }

@@ -38,8 +38,12 @@ const bufferSize = 256 * 1024;
 export class RecordRun {
   readonly bytes = Buffer.alloc(bufferSize);
   readonly view = new DataView(this.bytes.buffer, this.bytes.byteOffset, bufferSize);
-  readonly starts = new Int32Array(bufferSize / recordHeaderSize);
+  /** Records lie end to end, and one more entry gives the end of the last. */
+  readonly starts = new Int32Array(bufferSize / recordHeaderSize + 1);
   count = 0;
+  /** The indexes of the records that are no samples, and `count` after them. */
+  readonly others = new Int32Array(bufferSize / recordHeaderSize + 1);
+  smallestSample = 0;
   /** The bytes before this are dealt with. */
   position = 0;
   filled = 0;
@@ -60,19 +64,27 @@ export class RecordRun {
 
   /** Finds whole records, and stops at one that is cut, damaged, compressed or followed by a payload. */
   frame(): void {
-    const { view, starts, filled } = this;
+    const { view, starts, others, filled } = this;
     const { sample } = recordType;
     let { position } = this;
     let count = 0;
+    let otherCount = 0;
+    let smallest = bufferSize;
     while (position + recordHeaderSize <= filled) {
       const type = view.getInt32(position, true);
       const size = view.getUint16(position + 6, true);
       if (size < recordHeaderSize || position + size > filled) break;
-      if (type !== sample && needsCare(type)) break;
+      if (type !== sample) {
+        if (needsCare(type)) break;
+        others[otherCount++] = count;
+      } else if (size < smallest) smallest = size;
       starts[count++] = position;
       position += size;
     }
+    starts[count] = position;
+    others[otherCount] = count;
     this.count = count;
+    this.smallestSample = smallest;
     this.position = position;
   }
 

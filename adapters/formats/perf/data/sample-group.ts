@@ -1,7 +1,7 @@
 import { batchCapacity } from '../../../../sdk/samples/batch.js';
 import { sampleField, type Attribute } from './attribute.js';
 import type { RecordRun } from './record-stream.js';
-import { bitCount, type SampleLayout } from './sample-layout.js';
+import { bitCount, type SampleLayout, type SampleLayouts } from './sample-layout.js';
 
 export const readFormat = { times: 0b11, id: 0b100, perCounter: 0b10100, group: 0b1000 };
 const branchFormat = { hardwareIndex: 1 << 17, counters: 1 << 19 };
@@ -46,14 +46,18 @@ export function stepsOf(attribute: Attribute): Step[] {
   return steps;
 }
 
+function tooShort(run: RecordRun, start: number, size: number): Error {
+  return run.damage(start)(`a sample of ${size} bytes is too short for its fields`);
+}
+
 /**
  * Consecutive samples of one event, and where their fields lie in the buffer. Reading them a column at a time keeps
  * each loop small enough for the compiler to inline all that it calls.
  */
 export class SampleGroup {
   count = 0;
-  readonly starts = new Int32Array(batchCapacity);
-  readonly ends = new Int32Array(batchCapacity);
+  /** One more entry gives the end of the last sample. */
+  starts: Int32Array = new Int32Array(1);
   /** The offsets of these fields' leading words. They hold only for an event that has the field. */
   readonly callChain = new Int32Array(batchCapacity);
   readonly userRegisters = new Int32Array(batchCapacity);
@@ -64,28 +68,45 @@ export class SampleGroup {
   readonly allHave: Partial<Record<NonNullable<Step['column']>, boolean>> = {};
   private readonly cursors = new Int32Array(batchCapacity);
 
+  /** Takes the samples from `first` on that are of its event, at most up to `end`. Returns that event. */
+  gather(run: RecordRun, layouts: SampleLayouts, first: number, end: number): SampleLayout {
+    const { view, starts } = run;
+    const layout = layouts.ofSample(view, starts[first], starts[first + 1] - starts[first]);
+    if (!layout) throw run.damage(starts[first])('the sample belongs to none of the events described before it');
+    let next = layouts.all.length === 1 && run.smallestSample >= layout.fixedSize ? end : first;
+    for (; next < end; next++) {
+      const size = starts[next + 1] - starts[next];
+      if (layouts.ofSample(view, starts[next], size) !== layout) break;
+      if (size < layout.fixedSize) throw tooShort(run, starts[next], size);
+    }
+    this.starts = starts.subarray(first, next + 1);
+    this.count = next - first;
+    return layout;
+  }
+
   /** Finds the fields of varying length, and checks that each sample is long enough for them. */
   locate(run: RecordRun, layout: SampleLayout, steps: readonly Step[]): void {
-    const { starts, cursors, count } = this;
-    const { fixedSize } = layout;
-    for (let index = 0; index < count; index++) cursors[index] = starts[index] + fixedSize;
-    for (const step of steps) {
-      const short = this.advance(run.view, step);
-      if (short < 0) continue;
-      throw run.damage(starts[short])(
-        `a sample of ${this.ends[short] - starts[short]} bytes is too short for its fields`,
+    const { starts, cursors } = this;
+    for (let index = 0; index < steps.length; index++) {
+      const short = this.advance(
+        run.view,
+        steps[index],
+        index === 0 ? starts : cursors,
+        index === 0 ? layout.fixedSize : 0,
       );
+      if (short >= 0) throw tooShort(run, starts[short], starts[short + 1] - starts[short]);
     }
   }
 
-  /** Returns the first sample that ends inside the field, or -1. */
-  private advance(view: DataView, { column, fixed, countWidth, perCount, unlessEmpty }: Step): number {
-    const { cursors, ends, count } = this;
+  /** The field lies `skip` bytes after `bases`. Returns the first sample that ends inside it, or -1. */
+  private advance(view: DataView, step: Step, bases: Int32Array, skip: number): number {
+    const { column, fixed, countWidth, perCount, unlessEmpty } = step;
+    const { cursors, starts, count } = this;
     const offsets = column === undefined ? cursors : this[column];
     let empty = 0;
     for (let index = 0; index < count; index++) {
-      const at = cursors[index];
-      const limit = ends[index];
+      const at = bases[index] + skip;
+      const limit = starts[index + 1];
       let end = at + fixed;
       if (end > limit) return index;
       if (countWidth !== 0) {

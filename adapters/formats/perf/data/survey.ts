@@ -5,6 +5,7 @@ import { readAttribute, type Attribute } from './attribute.js';
 import type { Features } from './features.js';
 import { kernelPid, ProcessHistory, type Mapping } from './process-history.js';
 import { recordType, type RecordRun } from './record-stream.js';
+import { SampleGroup } from './sample-group.js';
 import { numberAt, recordHeaderSize, SampleLayouts } from './sample-layout.js';
 
 /** Bits of a record's `misc` field. Their meaning depends on the type of the record. */
@@ -25,6 +26,7 @@ export class Survey {
   lastTime = -Infinity;
   /** How often the kernel paused sampling because it came too fast. */
   throttles = 0;
+  private readonly group = new SampleGroup();
   private firstTime = Infinity;
   /** Stands in for the time in a recording that has none. */
   private samples = 0;
@@ -46,35 +48,34 @@ export class Survey {
   }
 
   read(run: RecordRun): void {
-    for (let index = 0; (index = this.readSamples(run, index)) < run.count; index++) {
-      this.readOther(run.view.getInt32(run.starts[index], true), run, run.starts[index]);
+    const { group } = this;
+    for (let index = 0, other = 0; index < run.count; index++) {
+      for (const end = run.others[other++]; index < end; index += group.count) {
+        const { time } = group.gather(run, this.layouts, index, end);
+        if (time !== 0) this.readTimes(run.view, time);
+        this.samples += group.count;
+      }
+      if (index < run.count) this.readOther(run.view.getInt32(run.starts[index], true), run, run.starts[index]);
     }
   }
 
-  /** Checks samples and notes their times, up to the next record of another type. */
-  private readSamples(run: RecordRun, from: number): number {
-    const { view, starts, count } = run;
-    const { layouts } = this;
-    const { sample } = recordType;
-    const only = layouts.all.length === 1 ? layouts.all[0] : undefined;
-    let index = from;
-    for (; index < count; index++) {
-      const start = starts[index];
-      if (view.getInt32(start, true) !== sample) break;
-      const size = view.getUint16(start + 6, true);
-      const layout = only ?? layouts.ofSample(view, start, size);
-      if (!layout) throw run.damage(start)('the sample belongs to none of the events described before it');
-      if (size < layout.fixedSize) throw run.damage(start)(`a sample of ${size} bytes is too short for its fields`);
-      if (layout.time === 0) continue;
-      const time = numberAt(view, start + layout.time);
-      if (time > this.lastTime) this.lastTime = time;
-      if (time < this.firstTime) {
-        this.firstTime = time;
-        this.origin = view.getBigUint64(start + layout.time, true);
+  private readTimes(view: DataView, field: number): void {
+    const { starts, count } = this.group;
+    let earliest = 0;
+    let first = Infinity;
+    let last = -Infinity;
+    for (let index = 0; index < count; index++) {
+      const time = numberAt(view, starts[index] + field);
+      if (time > last) last = time;
+      if (time < first) {
+        first = time;
+        earliest = index;
       }
     }
-    this.samples += index - from;
-    return index;
+    this.lastTime = Math.max(this.lastTime, last);
+    if (first >= this.firstTime) return;
+    this.firstTime = first;
+    this.origin = view.getBigUint64(starts[earliest] + field, true);
   }
 
   private readOther(type: number, run: RecordRun, start: number): void {

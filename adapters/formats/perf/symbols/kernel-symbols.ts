@@ -22,6 +22,9 @@ interface SymbolList {
   shift: bigint;
 }
 
+/** The letters by which kallsyms marks code. */
+const codeTypes = new Set('TtWw');
+
 function readIfAllowed(path: string): Buffer | undefined {
   try {
     return readFileSync(path);
@@ -50,9 +53,9 @@ export class KernelSymbols {
     const key = `${(address + shift).toString(16).padStart(digits, '0')}~`;
     const count = countWhile(lines.length, (index) => lines[index] < key);
     if (count === 0 || count === lines.length) return undefined;
-    const [, , name, module] = lines[count - 1].split(/\s/);
+    const [, , name = '', module] = lines[count - 1].split(/\s/);
     // Modules move independently of the kernel, and nothing is known of what follows the end of its code.
-    return (module && shift !== 0n) || /^_e(init)?text$/.test(name) ? undefined : name;
+    return (module && shift !== 0n) || /^_e(init)?text$/.test(name) ? undefined : name || undefined;
   }
 
   private load(): SymbolList | undefined {
@@ -69,10 +72,11 @@ export class KernelSymbols {
 
   private read(path: string): SymbolList | undefined {
     const text = readIfAllowed(path)?.toString('latin1') ?? '';
-    const lines = text.match(/^[\da-f]+ [tw] .*/gim) ?? [];
+    const digits = text.indexOf(' ');
+    const lines = text.split('\n').filter((line) => line[digits] === ' ' && codeTypes.has(line[digits + 1]));
     const anchor = lines.find((line) => line.endsWith(` ${this.kernel.anchor}`))?.split(' ')[0];
     // Without the right to see them, all addresses read as zero.
-    if (anchor === undefined || /^0+$/.test(anchor) || this.kernel.anchorAddress === 0n) return undefined;
-    return { lines: lines.sort(), digits: anchor.length, shift: BigInt(`0x${anchor}`) - this.kernel.anchorAddress };
+    if (anchor === undefined || !/^0*[1-9a-f][\da-f]*$/i.test(anchor) || this.kernel.anchorAddress === 0n) return undefined;
+    return { lines: lines.sort(), digits, shift: BigInt(`0x${anchor}`) - this.kernel.anchorAddress };
   }
 }
