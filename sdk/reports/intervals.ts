@@ -8,9 +8,6 @@ const independentNanoseconds = 100_000;
 /** On a shared machine, one component's time against the others' varies by about this much between runs. */
 const timeDrift = 0.1;
 
-/** A JVM also compiles the same code differently each time that it starts. */
-export const jvmDrift = 0.25;
-
 /** Below this many samples, shares are uncertain by more than 7 points. */
 export const fewSamples = 200;
 

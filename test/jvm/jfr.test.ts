@@ -227,6 +227,29 @@ describe('JFR layouts', () => {
     assert.deepEqual(await periods('cache-misses'), [1, 9 * 50000]);
   });
 
+  it('keep apart threads that have an id but no name, as virtual ones', async () => {
+    const types = {
+      ...content.types,
+      Thread: ['osName java.lang.String', 'osThreadId long', 'javaName java.lang.String', 'javaThreadId long'],
+      [execution]: ['startTime long', 'sampledThread *Thread', 'stackTrace *Trace'],
+    };
+    const threads = [
+      [1, '', 0, '', 31],
+      [2, '', 0, '', 32],
+      [3, 'java', 4711, 'main', 1],
+    ];
+    const events: ChunkContent['events'] = threads.map(([id]) => [execution, id, id, first]);
+    const { samples } = await read(jfrChunk({ types, pools: { ...content.pools, Thread: threads }, events }));
+    assert.deepEqual(
+      samples.map(({ thread }) => [thread.name, thread.tid]),
+      [
+        ['thread #31', undefined],
+        ['thread #32', undefined],
+        ['main', 4711],
+      ],
+    );
+  });
+
   it('keep the whole chunks of a file that was cut', async () => {
     const { samples, facts } = await read(Buffer.concat([chunk, chunk.subarray(0, -1)]));
     assert.equal(samples.length, 4);

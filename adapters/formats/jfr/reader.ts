@@ -9,7 +9,7 @@ import {
   type RunFacts,
   type SampleBatch,
 } from '../../../sdk/index.js';
-import { jvmDrift } from '../../../sdk/reports/intervals.js';
+import { jvmDrift } from './drift.js';
 import { ChunkTables } from './chunk-tables.js';
 import { EventWalker, readChunkHeader, type ChunkHeader } from './chunk.js';
 import { Constants, type Entry } from './constants.js';

@@ -6,7 +6,7 @@ import {
   type SampleEvent,
   type TableBuilder,
 } from '../../../../sdk/index.js';
-import { jvmDrift } from '../../../../sdk/reports/intervals.js';
+import { jvmDrift } from '../../../formats/jfr/drift.js';
 import type { AgentApplication, AgentProcess } from './engine-stream.js';
 import { clockedThread } from './jvm-services.js';
 import { contentOf, damaged, type SamplesRecord, type StoredRecord } from './records.js';
