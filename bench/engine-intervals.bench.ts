@@ -29,7 +29,7 @@ async function onSpark(): Promise<boolean[]> {
   await writeTables(data, 1);
   const queries = Object.entries(sparkQueries).flatMap(([name, sql]) => [
     { name: 'warm-up', sql: `select * from (${sql}) limit 1000000`, data },
-    { name: `measured ${name}`, sql, data, seconds: sparkSeconds },
+    { name: `measured ${name}`, sql, data, taskSeconds: sparkSeconds },
   ]);
   const reports = Object.keys(sparkQueries).map((): LevelReport[] => []);
   for (let run = 0; run < runs; run++) {

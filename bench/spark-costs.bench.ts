@@ -15,7 +15,8 @@ const profiled = { flags: [] };
 function job(): string[] {
   const folder = join(sparkHome(4), 'python/lib');
   const libraries = readdirSync(folder).flatMap((name) => (name.endsWith('.zip') ? [join(folder, name)] : []));
-  return ['env', `PYTHONPATH=${libraries.join(':')}`, 'python3', projectPath('bench/spark/costs.py')];
+  const paths = [...libraries, projectPath('test/spark/jobs')];
+  return ['env', `PYTHONPATH=${paths.join(':')}`, 'python3', projectPath('bench/spark/costs.py')];
 }
 
 async function measureErrors(): Promise<Map<string, number>> {

@@ -8,18 +8,10 @@ from typing import Any, Callable
 
 from pyspark.sql import SparkSession
 from pyspark.sql import functions as F
+from task_time import task_cpu
 
 spark = SparkSession.builder.appName("costs").getOrCreate()
 PYTHON_ROWS = 300_000
-
-
-def task_cpu() -> int:
-    """What Spark has counted for all tasks so far."""
-    context = spark._jsc.sc()
-    context.listenerBus().waitUntilEmpty()
-    none = spark.sparkContext._gateway.new_array(spark._jvm.double, 0)
-    stages = context.statusStore().stageList(None, False, False, none, spark._jvm.java.util.ArrayList())
-    return sum(int(stages.apply(index).executorCpuTime()) for index in range(stages.size()))
 
 
 def columns(rounds: int) -> int:
@@ -29,9 +21,9 @@ def columns(rounds: int) -> int:
     for _ in range(rounds):
         costly = F.sha2(costly, 512)
     outputs[27] = costly.alias("c27")
-    before = task_cpu()
+    before = task_cpu(spark)
     text.select(outputs).write.format("noop").mode("overwrite").save()
-    return task_cpu() - before
+    return task_cpu(spark) - before
 
 
 def timed(clock: Callable[[], int], work: Callable[[], Any]) -> Callable[[int], int]:

@@ -46,7 +46,7 @@ const observed: SparkQuery[] = [
   // The short queries run twice, or Janino alone would take 3% of their samples.
   ...Object.entries(benchmarks).flatMap(([name, sql]) => [
     ...(['sfja', 'Q1'].includes(name) ? [] : [{ name: 'warm-up', sql }]),
-    { name: `${name} again`, sql, seconds: 2 },
+    { name: `${name} again`, sql, taskSeconds: 1 },
   ]),
   ...Object.entries(placements).map(([name, sql]) => ({ name, sql })),
   // Boxing, as in any UDF, misleads the JIT about the lines of the whole loop.
@@ -125,12 +125,13 @@ for (const version of versions) {
       assert.equal(tailorprofJson(['info', run.profile]).lost, 0);
     });
 
+    // Each has about 1,000 samples, of which Spark's own set-up of tasks takes 1 to 3%, with a standard error of 0.5.
     for (const name of Object.keys(benchmarks)) {
       it(`takes 95% of the samples of ${name} to a node of its plan`, async () => {
         const operators = await report(run.profile, 'operator', { component: `${name} again`, thread: 'task' });
         const inPlan = operators.components.filter(({ kind }) => kind !== 'overhead');
         const samples = inPlan.reduce((sum, component) => sum + component.samples, 0);
-        assert.ok(samples > 200 && samples >= 0.95 * operators.samples, summary(operators));
+        assert.ok(samples > 500 && samples >= 0.95 * operators.samples, summary(operators));
       });
     }
 

@@ -58,8 +58,7 @@ for (const version of versions) {
       const [from, until] = [run.facts.from, run.facts.until].map((time) => time * 1e9 - Number(profile.facts.origin));
       const all = await report(run.profile, 'operator', { from, until });
       const seen = all.weight / 1e9 - secondsOf(all, /not sampled/);
-      // Python's daemons are not sampled, and their start weighs much in so short an application.
-      assert.ok(seen > 0.83 * run.facts.billed && seen < 1.05 * run.facts.billed, `${seen} s of ${run.facts.billed}`);
+      assert.ok(seen > 0.9 * run.facts.billed && seen < 1.05 * run.facts.billed, `${seen} s of ${run.facts.billed}`);
     });
 
     it('tells apart two Python UDFs that share a helper, and both from serialization', async () => {
@@ -141,6 +140,32 @@ for (const version of versions) {
       assert.ok(secondsOf(common, /^[ab]$/) > 0.7 * secondsOf(await of('common'), /^Project/), summary(common));
       const plan = tailorprof(['report', run.profile, '--view', 'plan', '--component', 'columns true']).stdout;
       assert.match(plan, /Project \(\d+\).*\n.* = c27 +sha2/);
+    });
+
+    it('finds expressions that Spark copies, shares between operators or renames', async () => {
+      const expected = {
+        stateful: /^parsed$/,
+        imperative: /^collect_set\(length\(sha2/,
+        declarative: /^max\(sha2/,
+        grouping: /^length\(sha2/,
+      };
+      for (const [query, name] of Object.entries(expected)) {
+        const [expression, operator] = [await hottest(query, 'expression'), await hottest(query)];
+        assert.match(expression?.name ?? 'nothing', name);
+        assert.ok(expression.weight > 0.5 * operator.weight, `${query}: ${expression.weight} of ${operator.weight}`);
+      }
+    });
+
+    it("counts a task's time once while its first Python worker starts", async () => {
+      const { plans } = tailorprofJson(['report', run.profile, '--view', 'overview']);
+      const { elapsed } = plans.find(({ name }) => name === 'warm-up');
+      const { weight } = await report(run.profile, 'operator', {
+        component: 'warm-up',
+        event: 'wall-clock',
+        thread: 'task',
+      });
+      // Its two tasks run side by side, and the query also plans.
+      assert.ok(weight > 0.5 * elapsed && weight < 2.1 * elapsed, `${weight} ns of ${elapsed}`);
     });
 
     it('leads allocated bytes to their expression', async () => {

@@ -20,8 +20,8 @@ export interface SparkQuery {
   settings?: Record<string, string>;
   /** Also report the physical plan and the generated code. */
   explain?: boolean;
-  /** Run it again and again for so long, so that a fast machine gives as many samples as a slow one. */
-  seconds?: number;
+  /** Run it until its tasks have used this much CPU time, so that it gives as many samples on any machine, busy or not. */
+  taskSeconds?: number;
 }
 
 export interface SparkAnswer {

@@ -8,6 +8,7 @@ import time
 
 from pyspark.sql import SparkSession
 from pyspark.sql.types import LongType
+from task_time import task_cpu
 
 request_file, answer_file = sys.argv[1:]
 with open(request_file) as file:
@@ -44,11 +45,11 @@ for query in request["queries"]:
     for key, value in settings.items():
         spark.conf.set(key, value)
     spark.sparkContext.setJobDescription(query["name"])
-    end = time.monotonic() + query.get("seconds", 0)
+    enough = task_cpu(spark) + 1e9 * query["taskSeconds"] if "taskSeconds" in query else None
     while True:
         frame = spark.sql(query["sql"])
         answer = {"name": query["name"], "rows": sorted(str(tuple(row)) for row in frame.collect())}
-        if time.monotonic() >= end:
+        if enough is None or task_cpu(spark) >= enough:
             break
     if query.get("explain"):
         plan = frame._jdf.queryExecution().executedPlan()

@@ -135,6 +135,13 @@ def expression_jobs():
     small = F.broadcast(spark.range(10).select(F.col("id").alias("k")))
     costly = F.length(hashed(F.concat("t", "k"), 12)) > 0
     run("join", text.join(small, (F.col("id") % 10 == F.col("k")) & costly))
+    document = F.concat(F.lit('{"a":'), "t", F.lit(',"b":"' + "x" * 2000 + '"}'))
+    run("stateful", text.select(F.from_json(document, "a long, b string").alias("parsed"), F.col("id") + 1))
+    # With a single partition, the partial and the final step of an aggregation share a stage.
+    single = text.coalesce(1).groupBy(F.col("id") % 10)
+    run("imperative", single.agg(F.collect_set(F.length(hashed(F.col("t"), 6)))))
+    run("declarative", single.agg(F.max(hashed(F.col("t"), 6))))
+    run("grouping", text.groupBy(F.length(hashed(F.col("t"), 6))).count())
     run("garbage", text.select(F.repeat("t", 4000).alias("long"), F.concat("t", "t").alias("short")))
 
 

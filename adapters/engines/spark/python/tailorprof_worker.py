@@ -16,9 +16,9 @@ from types import CodeType, FrameType
 from typing import Any, Callable
 
 from pyspark import TaskContext, worker
-from tailorprof_sampler import Sampler, Unavailable
+from tailorprof_sampler import NANOSECONDS, Sampler, Unavailable
 
-REPORT_NANOSECONDS = 1_000_000_000
+REPORT_NANOSECONDS = NANOSECONDS
 LONGEST_SOURCE = 1 << 20
 MOST_FRAMES = 128
 STANDARD_LIBRARY = sysconfig.get_path("stdlib")
@@ -63,10 +63,18 @@ class Worker:
         self.functions: dict[CodeType, str] = {}
         self.first_function = ""
         self.samples: list[list[Any]] = []
-        self.warnings: list[str] = []
         self.sent_files: set[str] = set()
         self.reported_at = 0
+        self.period = 0
+        # Readings of the process's CPU clock. A new worker's begins at zero.
         self.cpu_at_end = 0
+        self.cpu_at_fork = 0
+        # What the daemon used before it made this worker: for the first one, importing PySpark.
+        self.daemon_cpu = 0
+
+    def note_fork(self) -> None:
+        before, self.cpu_at_fork = self.cpu_at_fork, time.process_time_ns()
+        self.daemon_cpu = self.cpu_at_fork - before
 
     def note_function(self, pickled: bytes, command: Any) -> None:
         """The task's context is set by the time it reads its first function."""
@@ -81,25 +89,26 @@ class Worker:
             self.task, self.first_function = context.taskAttemptId(), checksum
             # A worker may have waited long for this task, and what its other threads used meanwhile is no UDF's.
             self.add_start_up(0 if self.sampler is None else self.sampler.take_cpu_of_others())
-        if self.reported_at == 0:
-            # From now on, the executor leaves the waiting of its tasks to us.
-            self.report()
 
     def begin(self) -> None:
         self.task, self.first_function, self.functions, self.samples = None, "", {}, []
         try:
             with open(os.path.join(self.folder, "settings"), encoding="utf-8") as file:
                 frequency = json.load(file)["frequency"]
+            self.period = NANOSECONDS // frequency
             # Neither a timer nor a thread survives the fork that made this worker.
             if self.process != os.getpid():
                 self.process = os.getpid()
+                self.add_start_up(self.daemon_cpu)
                 self.sampler = Sampler(self.add, self.report_if_due)
+                # From now on, the executor leaves the waiting of its tasks to us. Imports come before the task's id.
+                self.write({})
             if self.sampler is not None:
                 # Between tasks, Spark's daemon collects the worker's garbage.
-                self.add_start_up(time.process_time_ns() - self.cpu_at_end if self.cpu_at_end > 0 else 0)
+                self.add_start_up(time.process_time_ns() - self.cpu_at_end)
                 self.sampler.start(frequency)
         except Unavailable as cause:
-            self.warnings = [f"Python workers are not sampled, as {cause}."]
+            self.write({"warnings": [f"Python workers are not sampled, as {cause}."]})
         except (OSError, ValueError):
             # Nobody records.
             pass
@@ -128,8 +137,10 @@ class Worker:
                 self.samples.append([event, now, weight, owner, stack])
 
     def add_start_up(self, cpu: int) -> None:
-        if cpu > 0:
-            self.samples.append(["cpu", time.monotonic_ns(), cpu, "start-up", []])
+        """This time is read from a clock. It counts as a sample for each period, as one heavy one would widen ranges."""
+        if cpu > 0 and self.period > 0:
+            count, now = max(1, cpu // self.period), time.monotonic_ns()
+            self.samples += [["cpu", now, cpu // count, "start-up", []] for _ in range(count)]
 
     def users_part(self, frames: list[FrameType]) -> tuple[list[FrameType], str]:
         """The frames to keep, and whose they are. What the user's code calls in a library counts for its line."""
@@ -161,13 +172,11 @@ class Worker:
         sources = [(name, "".join(linecache.getlines(name))) for name in files]
         for sample in samples:
             sample[3] = f"[Python {sample[3]}]" if " " in sample[3] else f"[Python {sample[3]} {self.first_function}]"
-        content = {
-            "task": task,
-            "samples": samples,
-            "sources": [(name, text) for name, text in sources if 0 < len(text) <= LONGEST_SOURCE],
-            "warnings": self.warnings,
-        }
-        path = os.path.join(self.folder, "reports", f"{self.reported_at}-{self.process}")
+        texts = [(name, text) for name, text in sources if 0 < len(text) <= LONGEST_SOURCE]
+        self.write({"task": task, "samples": samples, "sources": texts})
+
+    def write(self, content: dict[str, Any]) -> None:
+        path = os.path.join(self.folder, "reports", f"{time.monotonic_ns()}-{self.process}")
         try:
             with open(path, "w", encoding="utf-8") as file:
                 file.write(json.dumps(content))
@@ -209,5 +218,6 @@ def install(folder: str, module_name: str) -> None:
         state.note_function(pickles[0], command)
         return command
 
+    os.register_at_fork(before=state.note_fork)
     module.main = sampled_main
     worker.read_command = noting_read_command

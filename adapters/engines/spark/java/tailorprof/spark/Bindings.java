@@ -7,7 +7,10 @@ import java.util.Map;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 
-/** Spark generates code from copies of a plan's expressions, whose inputs are numbers. This leads back. */
+/**
+ * Spark generates code from copies of a plan's expressions, whose inputs are numbers, and copies again those that keep
+ * state, such as from_json or a Scala UDF. This leads back.
+ */
 final class Bindings {
   /** Many expressions are bound and never generated. */
   private static final int MOST_PENDING = 10_000;
@@ -54,7 +57,7 @@ final class Bindings {
       pair(copies.get(index), children.get(index));
     }
     if (original instanceof Alias) {
-      originals.replace(copies.get(0), original);
+      originals.replace(copies.get(0), originals.get(bound));
     }
   }
 }

@@ -1,6 +1,7 @@
 package tailorprof.spark;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -11,6 +12,7 @@ import java.util.function.BiConsumer;
 import java.util.zip.CRC32;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Generator;
 import org.apache.spark.sql.catalyst.expressions.PythonFuncExpression;
 import org.apache.spark.sql.catalyst.expressions.aggregate.ImperativeAggregate;
 import org.apache.spark.sql.execution.SparkPlan;
@@ -46,7 +48,7 @@ final class Expressions {
   }
 
   /** For an operator that runs unfused: by the start of a frame's name, what that frame computes. */
-  Map<String, List<Component>> byFrame() {
+  Map<String, List<Component>> byFrame(Instance instance) {
     index();
     Map<String, List<Component>> rules = new LinkedHashMap<>();
     BiConsumer<String, Expression> add =
@@ -55,12 +57,30 @@ final class Expressions {
       if (unit instanceof PythonFuncExpression) {
         add.accept("[Python UDF " + checksum((PythonFuncExpression) unit), unit);
       } else if (unit instanceof ImperativeAggregate) {
+        for (String methods : methodsOf(unit)) {
+          add.accept(methods, unit);
+          if (instance != null) {
+            add.accept(instance.qualify(methods), unit);
+          }
+        }
+      } else if (unit instanceof Generator) {
         add.accept(unit.getClass().getName() + ".", unit);
       } else {
-        add.accept(UnfusedClasses.aliasOf(unit), unit);
+        String alias = UnfusedClasses.aliasOf(unit);
+        add.accept(alias, unit);
+        rules.put(UnfusedClasses.besideAlias(alias), Collections.singletonList(operator));
       }
     }
     return rules;
+  }
+
+  /** A frame is named after the class that declares its method, which for collect_set is the Collect above it. */
+  private static List<String> methodsOf(Expression aggregate) {
+    List<String> prefixes = new ArrayList<>();
+    for (Class<?> type = aggregate.getClass(); type != ImperativeAggregate.class; type = type.getSuperclass()) {
+      prefixes.add(type.getName() + ".");
+    }
+    return prefixes;
   }
 
   /** What its Python workers call themselves. */

@@ -58,6 +58,7 @@ final class FrameRules {
       SPARK + "RangePartitioner");
   private static final String SERIALIZATION = "Python serialization";
   private static final String START_UP = "Python start-up";
+  private static final String STARTING_WORKERS = SPARK + "api.python.PythonWorkerFactory";
   private static final List<String> PYTHON = Arrays.asList(EXECUTION + "python.", SPARK + "api.python.");
 
   /** By the class of a plan node: where it works, besides in classes named after it. */
@@ -153,7 +154,7 @@ final class FrameRules {
     if (ScalaCollections.toJava(info.rddInfos()).stream().anyMatch(rdd -> rdd.name().contains("Python"))) {
       give(Collections.singletonList("[Python "), plan.aside("Python RDD functions", "python"));
       give(Arrays.asList("[" + SERIALIZATION, SPARK + "api.python."), plan.aside(SERIALIZATION, "overhead"));
-      give(Arrays.asList("[" + START_UP, SPARK + "api.python.PythonWorkerFactory"), plan.aside(START_UP, "overhead"));
+      give(Arrays.asList("[" + START_UP, STARTING_WORKERS), plan.aside(START_UP, "overhead"));
     }
     if (outsideSql) {
       DriverRules.addAll(DriverRules.READING_METADATA, dictionary, plan, stage);
@@ -191,11 +192,13 @@ final class FrameRules {
     Map<String, Set<Component>> owners = new LinkedHashMap<>();
     Map<String, Set<Operator>> operators = new HashMap<>();
     for (Operator operator : running) {
-      Map<String, List<Component>> rules = operator.runsUnfused ? operator.expressions.byFrame() : new HashMap<>();
+      Map<String, List<Component>> rules =
+          operator.runsUnfused ? operator.expressions.byFrame(operator.instance) : new HashMap<>();
       for (String checksum : operator.runsUnfused ? operator.expressions.pythonChecksums() : new HashSet<String>()) {
         for (String work : Arrays.asList(SERIALIZATION, START_UP)) {
           rules.put("[" + work + " " + checksum, Arrays.asList(operator.expressions.overhead(work)));
         }
+        rules.put(STARTING_WORKERS, Arrays.asList(operator.expressions.overhead(START_UP)));
         claim(operator, Collections.singletonList("[Python code " + checksum));
       }
       rules.forEach((prefix, components) -> {

@@ -102,6 +102,10 @@ public final class Hooks {
     return copy;
   }
 
+  public static Expression copied(Expression copy, Object original) {
+    return copy == original ? copy : bound(copy, original);
+  }
+
   public static void beginExpression(Object expression, Object context) {
     Failsafe.run(() -> {
       CodeTracker tracker = TaskContext.get() != null ? trackerOf(context) : TRACKERS.get(context);

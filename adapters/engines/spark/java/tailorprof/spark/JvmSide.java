@@ -31,7 +31,9 @@ final class JvmSide {
       Frame.locateClasses(GeneratedClass::locate);
       // The wall clock relates the machines once. From here on, only this machine's monotonic clock counts.
       long elapsed = TimeUnit.MILLISECONDS.toNanos(Math.max(System.currentTimeMillis() - origin, 0));
-      return new Sampling(settings.options(id, System.nanoTime() - elapsed), RECORDS);
+      Sampling started = new Sampling(settings.options(id, System.nanoTime() - elapsed), RECORDS);
+      started.nameFrames(Instance::qualifyAggregates);
+      return started;
     }, null);
     // It starts even after a failure, to tell the driver of it.
     shipper = new Shipper(sampling, RECORDS, (records, last) -> send(driver, new Object[] {id, records, last}));

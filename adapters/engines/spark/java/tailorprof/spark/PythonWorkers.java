@@ -63,7 +63,7 @@ final class PythonWorkers implements Helpers {
     for (File file : daemon == null ? new File[0] : daemon.reports()) {
       JsonNode report = json.readTree(file);
       Files.delete(file.toPath());
-      hasHeardOfWorker = true;
+      hasHeardOfWorker |= !report.has("warnings");
       report.path("warnings").forEach(warning -> sampling.warn(warning.asText()));
       Task task;
       synchronized (this) {

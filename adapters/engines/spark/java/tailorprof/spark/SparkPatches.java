@@ -48,6 +48,8 @@ final class SparkPatches {
           .onReturn(replaceTop("executed", OBJECT, 0)),
       new Patch(CATALYST + "expressions/BindReferences$", "bindReference", 3)
           .onReturn(replaceTop("bound", CATALYST + "expressions/Expression", 1)),
+      new Patch(CATALYST + "expressions/Expression", "freshCopyIfContainsStatefulExpression", 0)
+          .onReturn(replaceTop("copied", CATALYST + "expressions/Expression", 0)),
       new Patch(CATALYST + "expressions/Expression", "genCode", 1)
           .onEntry(tell("beginExpression", 0, 1))
           .onReturn(replaceTop("endExpression", CODEGEN + "ExprCode", 1)),

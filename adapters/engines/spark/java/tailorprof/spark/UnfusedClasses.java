@@ -5,6 +5,7 @@ import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -29,6 +30,11 @@ final class UnfusedClasses {
     return "[expression " + Texts.hash(Texts.withoutIds(expression.toString())) + "]";
   }
 
+  /** The second name of the lines that only move values, in a class whose first expression has the given one. */
+  static String besideAlias(String alias) {
+    return "[beside " + alias + "]";
+  }
+
   /** The text to compile, in which the class has a name of its own. */
   static String register(TrackedSource<Owner> source) {
     Matcher declaration = DECLARATION.matcher(source.text());
@@ -41,6 +47,9 @@ final class UnfusedClasses {
       Expression expression = owner == null ? null : owner.expression();
       aliases.add(expression != null ? known.computeIfAbsent(expression, UnfusedClasses::aliasOf) : null);
     }
+    // A Project has no frame of its own between its class and the operator that pulls its rows.
+    aliases.stream().filter(Objects::nonNull).findFirst().map(UnfusedClasses::besideAlias)
+        .ifPresent(beside -> aliases.replaceAll(alias -> alias != null ? alias : beside));
     String name = declaration.group(1) + "_" + Texts.hash(source.text() + aliases);
     synchronized (LINES) {
       LINES.remove(name);

@@ -2,11 +2,11 @@ package tailorprof.spark;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.PythonFuncExpression;
-import org.apache.spark.sql.catalyst.expressions.WindowFunction;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
 import org.apache.spark.sql.catalyst.expressions.aggregate.DeclarativeAggregate;
 import org.apache.spark.sql.execution.FilterExec;
@@ -16,6 +16,15 @@ import org.apache.spark.sql.execution.joins.BaseJoinExec;
 /** An output column, a predicate, a join condition or a call, as the user knows it. */
 final class WrittenExpression {
   private static final int LONGEST_NAME = 200;
+  /** The names that Spark gives to what it pulls out of a window, a grouping or a larger expression. */
+  private static final Pattern MADE_UP_NAME = Pattern.compile(
+      "_we?\\d+|_(grouping|aggregate)expression|_nondeterministic|_(extract|gen_alias|common_expr)_\\w+");
+  /** What a lambda's variables all look like as SQL. */
+  private static final String NAMELESS_VARIABLE = "namedlambdavariable()";
+  /** An array that the optimizer has folded into a constant prints as a Java object. */
+  private static final Pattern FOLDED_ARRAY = Pattern.compile("[\\w.]+ArrayData@\\p{XDigit}+");
+  private static final Pattern MADE_UP_QUALIFIER =
+      Pattern.compile("\\b(spark_catalog\\.\\w+|__auto_generated_subquery_name)\\.");
 
   final String kind;
   final Expression expression;
@@ -27,7 +36,7 @@ final class WrittenExpression {
   private WrittenExpression(String kind, Expression expression) {
     this.kind = kind;
     this.expression = expression;
-    addForms(expression, true);
+    addForms(expression);
   }
 
   /** Those of an operator. Mere columns and constants cost nothing of their own, and are left out. */
@@ -39,7 +48,7 @@ final class WrittenExpression {
       for (Expression key : ScalaCollections.toJava(join.leftKeys())) {
         WrittenExpression pair = new WrittenExpression("condition", key);
         pair.otherKey = rightKeys.get(written.size());
-        pair.addForms(pair.otherKey, true);
+        pair.addForms(pair.otherKey);
         written.add(pair);
       }
       ScalaCollections.toJava(join.condition().toList()).forEach(each -> addConjuncts("condition", each, written));
@@ -65,23 +74,28 @@ final class WrittenExpression {
     }
   }
 
-  private void addForms(Expression part, boolean isWhole) {
-    if (isWhole) {
-      forms.add(part);
-    }
+  private void addForms(Expression whole) {
+    forms.add(whole);
+    addAggregateSteps(whole, "Complete");
+  }
+
+  /** An aggregation runs in several operators, and the mode says which of a function's steps this one takes. */
+  private void addAggregateSteps(Expression part, String mode) {
     if (part instanceof DeclarativeAggregate) {
       DeclarativeAggregate function = (DeclarativeAggregate) part;
-      forms.addAll(ScalaCollections.toJava(function.updateExpressions()));
-      forms.add(function.evaluateExpression());
-      if (!(function instanceof WindowFunction)) {
-        forms.addAll(ScalaCollections.toJava(function.mergeExpressions()));
+      boolean readsRows = "Partial".equals(mode) || "Complete".equals(mode);
+      forms.addAll(ScalaCollections.toJava(readsRows ? function.updateExpressions() : function.mergeExpressions()));
+      if (!mode.startsWith("Partial")) {
+        forms.add(function.evaluateExpression());
       }
     }
-    ScalaCollections.toJava(part.children()).forEach(child -> addForms(child, false));
+    String inner = part instanceof AggregateExpression ? ((AggregateExpression) part).mode().toString() : mode;
+    ScalaCollections.toJava(part.children()).forEach(child -> addAggregateSteps(child, inner));
   }
 
   String name() {
-    return Texts.shorten(expression instanceof Alias ? ((Alias) expression).name() : text(), LONGEST_NAME);
+    boolean isNamed = expression instanceof Alias && !MADE_UP_NAME.matcher(((Alias) expression).name()).matches();
+    return Texts.shorten(isNamed ? ((Alias) expression).name() : text(), LONGEST_NAME);
   }
 
   String text() {
@@ -98,6 +112,7 @@ final class WrittenExpression {
     } catch (Exception hasNoSql) {
       sql = part.toString();
     }
-    return Texts.withoutIds(sql).replaceAll("\\bspark_catalog\\.\\w+\\.", "");
+    String text = Texts.withoutIds(sql.contains(NAMELESS_VARIABLE) ? part.toString() : sql);
+    return MADE_UP_QUALIFIER.matcher(FOLDED_ARRAY.matcher(text).replaceAll("array(...)")).replaceAll("");
   }
 }

@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArraySet;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.DoubleSupplier;
 import tailorprof.jvm.Json;
 
@@ -30,6 +31,7 @@ public final class Sampling {
   private final WallClock wallClock;
   private final UnsampledThreads unsampled;
   private volatile Runnable onThreadStart = () -> { };
+  private volatile Consumer<List<Frame>> frameNamer = stack -> { };
   private volatile Helpers helpers;
   private volatile DoubleSupplier sampledShare = () -> 1;
   private volatile boolean closed;
@@ -64,6 +66,11 @@ public final class Sampling {
   /** Runs this on each thread that starts, if the sampler hears of them. */
   public void onThreadStart(Runnable action) {
     onThreadStart = action;
+  }
+
+  /** Shows each stack to the engine, which may give its frames second names. The innermost frame comes first. */
+  public void nameFrames(Consumer<List<Frame>> namer) {
+    frameNamer = namer;
   }
 
   public void setHelpers(Helpers processes) {
@@ -130,12 +137,13 @@ public final class Sampling {
     long now = System.nanoTime();
     unsampled.poll((kind, count, mayHelp) -> addUnsampled(kind, count, mayHelp, now), sampledShare.getAsDouble());
     lastPoll = now;
+    // The helpers come first, since waiting for one counts only as long as it has not been heard of.
+    if (helpers != null) {
+      helpers.drain(new HelpersSamples());
+    }
     sampler.drain(new OwnSamples(), occasion);
     if (wallClock != null) {
       wallClock.drain(new OwnSamples(), horizon());
-    }
-    if (helpers != null) {
-      helpers.drain(new HelpersSamples());
     }
   }
 
@@ -219,10 +227,12 @@ public final class Sampling {
   /** Samples of this JVM's threads. */
   private final class OwnSamples extends BufferedSamples {
     @Override
-    public void add(Event event, long thread, long time, long weight, List<Frame> stack) {
-      if (event == Event.WALL && helpers != null && helpers.isAwaited(stack)) {
+    public void add(Event event, long thread, long time, long weight, List<Frame> sampled) {
+      if (event == Event.WALL && helpers != null && helpers.isAwaited(sampled)) {
         return;
       }
+      List<Frame> stack = new ArrayList<>(sampled);
+      frameNamer.accept(stack);
       SpanLog.Activity activity = log.at(thread, time);
       Frame marker = activity.span == null ? options.outside : activity.marker;
       buffer.add(event, thread, time, 1, weight, stack, marker);
