@@ -130,10 +130,7 @@ export class JitObjects implements Watcher {
         ranges.map((range) => mappingRecord(pid, meets(range, added) ? since : time, range, registeredObjectName)),
       ),
       ...added.flatMap(({ ranges, path }) =>
-        // An exec since the last look has cleared what is dated before it.
-        ranges.flatMap((range) =>
-          (meets(range, gone) ? [time] : [since, time]).map((at) => mappingRecord(pid, at, range, path!)),
-        ),
+        ranges.map((range) => mappingRecord(pid, meets(range, gone) ? time : since, range, path!)),
       ),
     ]);
     for (const { path } of gone) if (path) this.freed[0].push(path);

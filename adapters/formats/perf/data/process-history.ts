@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { isRegisteredObject, registeredObjectName } from '../jit/registered-objects.js';
+import { isRegisteredObject, registeredObjectName, registrationOf } from '../jit/registered-objects.js';
 import { countWhile, RangeHistory, type Tenancy } from '../range-history.js';
 
 export interface Mapping {
@@ -67,7 +67,8 @@ export class ProcessHistory {
   private readonly threads = new Map<number, NamedThread[]>();
 
   map(time: number, pid: number, mapping: Mapping): void {
-    this.at(time, () => {
+    // A registered object is dated back to the look before it was found, but belongs to the image that it was found in.
+    this.at(Number(registrationOf(mapping.path)?.until ?? time), () => {
       const image = this.currentImage(pid);
       const ranges = isRegisteredObject(mapping.path) ? image.registered : image.mappings;
       ranges.add(mapping.start, mapping.size, time, mapping.path === registeredObjectName ? undefined : mapping);
