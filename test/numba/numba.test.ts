@@ -95,6 +95,10 @@ describe('the recorder for Numba', function () {
     assertShares(found, { first: 0.25, second: 0.5, third: 0.25 }, 8);
   });
 
+  it('gives the entry of a function that is called often to the line of its def', () => {
+    assert.ok(share('entry') > 3 * sum(lines.filter(({ name }) => name === 'recursive, with no line')));
+  });
+
   it('gives BLAS to the line that called it', () => {
     assert.ok(share('large product') > 1.5 * share('small product'));
     assert.ok(share('large product') > 3 * sum(lines.filter(({ name }) => name.startsWith('BLAS'))));

@@ -121,6 +121,11 @@ def debugged(rows):
     return total
 
 
+@njit
+def recursive(depth):  # entry
+    return depth if depth < 2 else recursive(depth - 1) + recursive(depth - 2)
+
+
 def interpreted(seconds):
     end = time.process_time() + seconds
     while time.process_time() < end:
@@ -139,9 +144,10 @@ def main(repeats):
     for _ in range(repeats):
         results = [arithmetic(20_000), library(700_000), outer(250_000), arrays(a), fused(a), fused(a), explicit(a)]
         scalars(a.copy())
+        recursive(30)
         results += [products(small, large), sum(vectorized(a) for _ in range(50)), scaled(a)[0], debugged(5)]
     interpreted(0.03 * repeats)
-    functions = [arithmetic, library, outer, scalars, arrays, fused]
+    functions = [arithmetic, library, outer, scalars, arrays, fused, recursive]
     print(json.dumps({"results": [f"{each:.9g}" for each in results], "opcodes": list(map(opcodes, functions))}))
     sys.exit(3)
 

@@ -30,7 +30,7 @@ export function placesOf(frame: StackFrame): Place[] {
   const inlined = [frame, ...(frame.inlinedInto ?? [])].reverse();
   const places = inlined.flatMap(placeOf);
   if (places.length > 0) return places;
-  // This code has debug=True, or LLVM has merged it from several lines, or the hook is missing.
+  // This is a function's entry, or it has debug=True, or LLVM has merged it from several lines, or a hook is missing.
   return inlined
     .filter(({ symbol }) => symbol !== undefined && !numbasOwn.test(symbol))
     .map(({ symbol, file, line }) => ({

@@ -1,7 +1,8 @@
 """Gives Numba's code line tables, and changes none of its flags, so the machine code stays the same.
 
-Each place in the user's source is written as a function of its own, such as "step:12", that was inlined into a function
-without a file. That keeps its file and its name wherever Numba has moved it.
+Each place in the user's source is written as a function of its own, such as "step:12", that was inlined into the
+compiled function. That keeps its file and its name wherever Numba has moved it. What is left to the compiled function
+itself is its entry, which counts for the line of its `def`.
 """
 
 from __future__ import annotations
@@ -21,11 +22,12 @@ _loops: list[list[Place]] = []
 
 
 class LineTables(debuginfo.DummyDIBuilder):  # type: ignore[misc]
-    def __init__(self, module: Any, name: str, has_source: bool) -> None:
+    def __init__(self, module: Any, name: str, definition: Any) -> None:
+        """`definition` is the location of the function's `def`, or None if the user did not write it."""
         self._module = module
         self._name = name
         self._loop = _loops[-1] if name.startswith("__numba_parfor_gufunc") and _loops else None
-        self._has_source = has_source
+        self._definition = definition
         self._scopes: dict[tuple[str, str], Any] = {}
         self._locations: dict[tuple[Place, ...], Any] = {}
         self._function = None
@@ -34,10 +36,11 @@ class LineTables(debuginfo.DummyDIBuilder):  # type: ignore[misc]
     def mark_subprogram(self, function: Any, *_: object, **__: object) -> None:
         if self._unit is None:
             self._unit = self._describe_unit()
-        scope = self._subprogram(NO_FILE, function.name)
+        file, line = (self._definition.filename, self._definition.line) if self._definition else (NO_FILE, 1)
+        scope = self._subprogram(file, function.name, scopeLine=line)
         function.set_metadata("dbg", scope)
         self._function = function
-        self._locations = {(): self._module.add_debug_info("DILocation", {"line": 1, "scope": scope})}
+        self._locations = {(): self._module.add_debug_info("DILocation", {"line": line, "scope": scope})}
 
     def mark_whole(self, function: Any) -> None:
         self.mark_subprogram(function)
@@ -49,7 +52,7 @@ class LineTables(debuginfo.DummyDIBuilder):  # type: ignore[misc]
         if self._loop is not None:
             self.mark_places(builder, places_of(loc, generated="<string>") or self._loop)
         else:
-            self.mark_places(builder, places_of(loc) if self._has_source else [])
+            self.mark_places(builder, places_of(loc) if self._definition else [])
 
     def mark_places(self, builder: Any, places: list[Place]) -> None:
         if builder.function is self._function:
@@ -70,10 +73,10 @@ class LineTables(debuginfo.DummyDIBuilder):  # type: ignore[misc]
         path = file if file.startswith("<") else os.path.abspath(file)
         return self._module.add_debug_info("DIFile", {"filename": path, "directory": ""})
 
-    def _subprogram(self, file: str, name: str) -> Any:
+    def _subprogram(self, file: str, name: str, **more: int) -> Any:
         kind = self._module.add_debug_info("DISubroutineType", {"types": self._module.add_metadata([])})
         fields = {"name": name, "file": self._file(file), "type": kind, "isDefinition": True, "unit": self._unit}
-        return self._module.add_debug_info("DISubprogram", fields, is_distinct=True)
+        return self._module.add_debug_info("DISubprogram", {**fields, **more}, is_distinct=True)
 
     def _describe_unit(self) -> Any:
         module = self._module
@@ -103,13 +106,13 @@ def _has_source(function: Any) -> bool:
 def give_line_tables(lowerer: Any, *_: object, **__: object) -> None:
     # A function with debug=True has lines already.
     if type(lowerer.debuginfo) is debuginfo.DummyDIBuilder:
-        has_source = _has_source(lowerer.func_ir.func_id.func)
-        lowerer.debuginfo = LineTables(lowerer.module, lowerer.fndesc.qualname, has_source)
+        definition = lowerer.defn_loc if _has_source(lowerer.func_ir.func_id.func) else None
+        lowerer.debuginfo = LineTables(lowerer.module, lowerer.fndesc.qualname, definition)
 
 
 def mark_ufunc_wrappers(_library: Any, module: Any) -> None:
     """A kernel would lose its lines when it is inlined into a function that has none."""
-    tables = LineTables(module, module.name, has_source=False)
+    tables = LineTables(module, module.name, definition=None)
     for function in module.functions:
         if function.name.startswith(("__ufunc__", "__gufunc__")) and function.blocks and not function.metadata:
             tables.mark_whole(function)
