@@ -15,6 +15,11 @@ function listed(names: readonly string[]): string {
   return distinct.slice(0, mostListed).join(', ') + rest;
 }
 
+/** The same names make the same component, in whatever order a step has them. */
+function inOrder(names: readonly string[]): string {
+  return names.toSorted((a, b) => a.localeCompare(b, 'en', { numeric: true })).join(', ');
+}
+
 function counted(opcodes: readonly string[]): string {
   const counts = new Map<string, number>();
   for (const opcode of opcodes) counts.set(opcode, (counts.get(opcode) ?? 0) + 1);
@@ -55,8 +60,8 @@ export class Components {
         attributes: { detail, program, scopes, lines, operations: [...new Set(opcodes)] },
         owners: {
           program,
-          scope: scopes.join(', ') || `${program}, with no scope`,
-          line: lines.join(', ') || `${program}, with no line`,
+          scope: inOrder(scopes) || `${program}, with no scope`,
+          line: inOrder(lines) || `${program}, with no line`,
         },
       };
     });

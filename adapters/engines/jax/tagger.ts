@@ -28,7 +28,8 @@ interface Kernel {
 }
 
 const sliceNanoseconds = 100_000_000n;
-const compiler = /^(llvm|mlir)::|^xla::.*(Compile|HloPass|Emitter)/;
+/** The evaluator folds constants, on threads of its own. */
+const compiler = /^(llvm|mlir)::|^xla::.*(Compile|HloPass|HloEvaluator|Emitter)/;
 
 /** Gives each sample of a JAX program to a step of an XLA program, or says what else it was. */
 export class JaxTagger implements Tagger {
