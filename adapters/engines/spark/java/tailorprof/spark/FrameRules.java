@@ -23,7 +23,9 @@ import tailorprof.jvm.Dictionary;
 final class FrameRules {
   private static final String SPARK = "org.apache.spark.";
   private static final String EXECUTION = SPARK + "sql.execution.";
-  private static final String COLLECT = EXECUTION + "SparkPlan.$anonfun$getByteArrayRdd";
+  /** The second is for toPandas. */
+  private static final List<String> COLLECT = Arrays.asList(
+      EXECUTION + "SparkPlan.$anonfun$getByteArrayRdd", EXECUTION + "arrow.ArrowConverters$ArrowBatchIterator");
   /** The second loads and makes what the first has compiled. */
   private static final List<String> COMPILE = Arrays.asList(
       SPARK + "sql.catalyst.expressions.codegen.CodeGenerator",
@@ -141,7 +143,7 @@ final class FrameRules {
 
   /** Call it after {@link #addOperators}. In a job outside SQL, what is no operator's is the user's own RDD code. */
   void addRest(StageInfo info, boolean outsideSql) {
-    give(Collections.singletonList(COLLECT), plan.aside("Collect results", "overhead"));
+    give(COLLECT, plan.aside("Collect results", "overhead"));
     give(COMPILE, plan.aside("Compile generated code", "overhead"));
     give(TASK_SETUP, plan.aside("Task setup", "overhead"));
     // Where several operators read one kind of input, opening it is told apart by no caller.
@@ -178,7 +180,7 @@ final class FrameRules {
 
   private void claimOutput(Operator sink) {
     claim(sink, ownPrefixes(sink.node));
-    claim(sink, Collections.singletonList(COLLECT));
+    claim(sink, COLLECT);
     if (Operators.isExchange(sink.node)) {
       claim(sink, SHUFFLE_WRITE);
     } else if (writer == null && "write".equals(Operators.kind(sink.node))) {
