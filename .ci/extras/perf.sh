@@ -5,4 +5,5 @@ command -v llvm-addr2line >/dev/null || apt_install llvm
 command -v addr2line >/dev/null || apt_install binutils
 command -v go >/dev/null || apt_install golang-go
 # Newer versions of Go compile the tool on first use, which is too slow for a test.
-go tool -n pprof >/dev/null
+go tool -n pprof >/dev/null &
+checks+=($!)

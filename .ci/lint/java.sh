@@ -9,7 +9,8 @@ classes=$(mktemp -d)
 trap 'rm -rf "$classes"' EXIT
 # The warnings left out are about Java 8 as a target, and about the engines' own jars.
 compile() {
-  javac -source 8 -target 8 -proc:none -Werror -Xlint:all,-options,-path,-classfile -d "$classes" "$@"
+  javac -J-XX:TieredStopAtLevel=1 -source 8 -target 8 -proc:none -Werror -Xlint:all,-options,-path,-classfile \
+    -d "$classes" "$@"
 }
 mapfile -t of_flink < <(printf '%s\n' "${sources[@]}" | grep /flink/)
 mapfile -t others < <(printf '%s\n' "${sources[@]}" | grep -v /flink/)
