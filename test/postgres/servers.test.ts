@@ -149,6 +149,14 @@ for (const variable of serverVariables) {
       assert.ok((await componentsOf(file, 'process')).share(/^parallel worker/) > 0.1);
     });
 
+    it('shows the plan of a query that COPY exports, with its workers', async () => {
+      const { file } = record(`${parallel} set jit = off; \\o /dev/null
+        copy (select ${burn('l_orderkey', 1)} as digest from lineitem where l_orderkey < 20000) to stdout;`);
+      const { share, components } = await componentsOf(file, 'expression');
+      assert.ok(share(/^digest$/) > 0.7 && share(/^Unknown node/) === 0, JSON.stringify(components));
+      assert.equal(plansOf(file).filter(({ name }) => name.startsWith('copy')).length, 1);
+    });
+
     it('keeps the aggregates of a hash table that spills', async () => {
       const { file } = record(`${serial} set work_mem = '64kB'; set enable_sort = off; set jit = off; \\o /dev/null
         select n, max(${burn('n', 5)}) from numbers group by n;`);

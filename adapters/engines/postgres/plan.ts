@@ -53,6 +53,13 @@ function inOrder(node: ExplainedNode, parent?: ExplainedNode): [ExplainedNode, E
   return [[node, parent], ...(node.Plans ?? []).flatMap((child) => inOrder(child, node))];
 }
 
+/** What a node's work outside its lists of expressions is called. */
+function nameOfRest(node: string, lists: readonly ExpressionList[]): string {
+  // It sets up its output columns only after the plan has been described.
+  if (node.startsWith('WorkTable Scan')) return `${node}, with its output columns`;
+  return lists.length > 0 ? `Rest of ${node}` : node;
+}
+
 /** One plan of one statement. Its texts have their literals for as long as all its runs had the same. */
 export class Plan {
   /** Grows whenever its names change. */
@@ -107,11 +114,7 @@ export class Plan {
     const operator = this.nodes.get(`${node}`) ?? { id: node < 0 ? `${node}` : 'unknown', name, kind };
     const lists = this.description?.nodes?.find(({ id }) => id === node)?.lists ?? [];
     const found = lists.find((each) => each.kind === list);
-    let expression: Component = {
-      id: operator.id,
-      name: lists.length > 0 ? `Rest of ${operator.name}` : operator.name,
-      kind: 'operator',
-    };
+    let expression: Component = { id: operator.id, name: nameOfRest(operator.name, lists), kind: 'operator' };
     if (found) {
       const { id, name, detail } = describeExpression(found, member, operator.name);
       const attributes = detail === undefined ? undefined : { detail: this.shown(detail) };

@@ -176,6 +176,8 @@ void onStart(QueryDesc* query, int flags) {
   if (compiles) watchCompiler();
   timeFromMessage();
   notePrepared(query->sourceText, false);
+  // COPY reports its progress by the time that its query runs, and no plan can be described then.
+  if (query->dest->mydest == DestCopyOut) beginExecution(query);
 }
 
 template <typename... Rest>
@@ -205,6 +207,7 @@ void onEnd(QueryDesc* query) {
 
 // These only hand a query to the executor, which makes a run of it.
 bool isWrapper(const Node* statement) {
+  if (IsA(statement, CopyStmt)) return reinterpret_cast<const CopyStmt*>(statement)->query != nullptr;
   return IsA(statement, PrepareStmt) || IsA(statement, ExecuteStmt) || IsA(statement, FetchStmt) ||
          IsA(statement, DeclareCursorStmt) || IsA(statement, ExplainStmt) || IsA(statement, CreateTableAsStmt);
 }
