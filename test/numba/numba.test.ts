@@ -99,6 +99,13 @@ describe('the recorder for Numba', function () {
     assert.ok(share('entry') > 3 * sum(lines.filter(({ name }) => name === 'recursive, with no line')));
   });
 
+  it('tells doctor whether Python has Numba', () => {
+    const works = (env: NodeJS.ProcessEnv) =>
+      tailorprofJson(['doctor'], { env }).recorders.find(({ name }) => name === 'numba').needs[0].works;
+    assert.equal(works({ ...process.env, PYTHONPATH: packages }), true);
+    assert.equal(works({ ...process.env, PATH: scratchFolder() }), false);
+  });
+
   it('gives BLAS to the line that called it', () => {
     assert.ok(share('large product') > 1.5 * share('small product'));
     assert.ok(share('large product') > 3 * sum(lines.filter(({ name }) => name.startsWith('BLAS'))));

@@ -8,6 +8,7 @@ const recorder: Recorder<NativeEngine> = {
     const tagger = new (await import('./tagger.js')).JaxTagger(job);
     return { sampling: await native.sample(job, { tagger }), environment: tagger.environment };
   },
+  check: async () => [(await import('../../runtimes/native/index.js')).PythonHook.check('jax')],
 };
 
 const plugin: Plugin = { name: 'jax', recorders: [recorder] };

@@ -15,6 +15,7 @@ const recorder: Recorder<NativeEngine> = {
       environment: tagger.environment,
     };
   },
+  check: async () => [(await import('../../runtimes/native/index.js')).PythonHook.check('numba')],
 };
 
 const plugin: Plugin = { name: 'numba', recorders: [recorder] };

@@ -1,7 +1,8 @@
+import { spawnSync } from 'node:child_process';
 import { copyFileSync, cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { packageRoot } from '../../../native/toolchain.js';
-import type { Job } from '../../../sdk/index.js';
+import type { Finding, Job } from '../../../sdk/index.js';
 
 /** One line that a hook has noted. */
 export type PythonFact<Fields> = Fields & { pid: number };
@@ -32,6 +33,21 @@ export class PythonHook<Fact> {
     cpSync(resolve(packageRoot, hook), join(folder, 'hook'), { recursive: true });
     writeFileSync(join(folder, 'module.txt'), module);
     this.environment = { PYTHONPATH: [folder, process.env.PYTHONPATH].filter(Boolean).join(delimiter) };
+  }
+
+  /** For `doctor`: whether the Python on the `PATH` has a module. It is not imported, as that can take seconds. */
+  static check(module: string): Finding {
+    const finding = { name: module, description: 'the package, for the python3 on the PATH' };
+    const find = 'import importlib.util, sys; sys.exit(importlib.util.find_spec(sys.argv[1]) is None)';
+    const { status, error } = spawnSync('python3', ['-c', find, module], { stdio: 'ignore', timeout: 10_000 });
+    if (status === 0) return { ...finding, works: true };
+    const reason = error ? 'python3 could not be run' : 'It is not installed there';
+    return {
+      ...finding,
+      works: false,
+      reason,
+      remedy: `Activate the program's environment, or pip install ${module}.`,
+    };
   }
 
   /** What has been noted since the last call. A hook that failed or never ran becomes one warning. */
