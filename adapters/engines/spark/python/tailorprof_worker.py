@@ -137,10 +137,10 @@ class Worker:
                 self.samples.append([event, now, weight, owner, stack])
 
     def add_start_up(self, cpu: int) -> None:
-        """This time is read from a clock. It counts as a sample for each period, as one heavy one would widen ranges."""
+        """This time is read from a clock. Each period counts as a sample, since a heavy one would widen all ranges."""
         if cpu > 0 and self.period > 0:
             count, now = max(1, cpu // self.period), time.monotonic_ns()
-            self.samples += [["cpu", now, cpu // count, "start-up", []] for _ in range(count)]
+            self.samples += [["cpu", now - each * self.period, cpu // count, "start-up", []] for each in range(count)]
 
     def users_part(self, frames: list[FrameType]) -> tuple[list[FrameType], str]:
         """The frames to keep, and whose they are. What the user's code calls in a library counts for its line."""
