@@ -16,7 +16,8 @@ function job(): string[] {
   const folder = join(sparkHome(4), 'python/lib');
   const libraries = readdirSync(folder).flatMap((name) => (name.endsWith('.zip') ? [join(folder, name)] : []));
   const paths = [...libraries, projectPath('test/spark/jobs')];
-  return ['env', `PYTHONPATH=${paths.join(':')}`, 'python3', projectPath('bench/spark/costs.py')];
+  // Where a Python's memory happens to lie changes its speed by a few percent.
+  return ['setarch', '-R', 'env', `PYTHONPATH=${paths.join(':')}`, 'python3', projectPath('bench/spark/costs.py')];
 }
 
 async function measureErrors(): Promise<Map<string, number>> {
@@ -74,6 +75,6 @@ export default {
 Spark 4 is sampled at the default settings. The time of one expression in the profile is compared with its cost over
 ${errorRounds} interleaved runs: for a column, the CPU time that Spark adds to the tasks when it hashes more often, and for the
 UDFs, what their own clocks say. The slowdown is the median ratio of a Python worker's whole CPU time, in a profiled and
-an unprofiled application that run the same UDF on one core at the same time, ${speedRounds} times.`,
+an unprofiled application that run the same UDF on one core at the same time, ${speedRounds} times, without randomized addresses.`,
   run,
 } satisfies Benchmark;
