@@ -6,4 +6,5 @@ mapfile -t scripts < <(find .ci examples test -name '*.sh' | sort)
 shellcheck --shell=bash .ci/run "${scripts[@]}"
 "$TAILORPROF_RUFF" check --quiet --no-cache --line-length 120 --extend-select E501 adapters bench bindings examples test
 mapfile -t sources < <(find adapters bench bindings examples -name '*.py' | sort)
-PYTHONPATH="$TAILORPROF_MYPY" python3 -m mypy --strict --ignore-missing-imports --cache-dir /dev/null "${sources[@]}"
+MYPYPATH=test/spark/jobs PYTHONPATH="$TAILORPROF_MYPY" python3 -m mypy --strict --ignore-missing-imports \
+  --cache-dir /dev/null "${sources[@]}"
