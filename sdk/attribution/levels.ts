@@ -121,6 +121,14 @@ export function builtInLevel(id: string, tables: SampleTables, ranges?: RangeNam
   const indices = new Map<string, number>();
   const ids = new Set<string>();
   const outcomes = new Map<number, Outcome>();
+  // Callers may ask for a batch's keys at each of its rows, which costs nothing on any other level.
+  let last: { batch: AttributedBatch; keys: Int32Array } | undefined;
+
+  function keysOf(batch: AttributedBatch): Int32Array {
+    if (byThread || !ranges) return byThread ? batch.thread : batch.location;
+    if (last?.batch !== batch) last = { batch, keys: keysWithRanges(batch, ranges) };
+    return last.keys;
+  }
 
   function locationOf(key: number): Location {
     if (!ranges || key % 2 === 0) return tables.locations[ranges ? key / 2 : key];
@@ -143,7 +151,7 @@ export function builtInLevel(id: string, tables: SampleTables, ranges?: RangeNam
     id,
     components,
     locationOf: byThread ? undefined : locationOf,
-    keys: (batch) => (byThread ? batch.thread : ranges ? keysWithRanges(batch, ranges) : batch.location),
+    keys: keysOf,
     outcome(key) {
       if (!outcomes.has(key)) outcomes.set(key, { shares: wholeShare(ownerOf(key)) });
       return outcomes.get(key)!;

@@ -320,3 +320,17 @@ describe('a plan as text', () => {
     assert.match(text, /Costly: 90\.0%[^]*Cheap: 10\.0%/);
   });
 });
+
+describe('the level symbol, where ranges name the code', () => {
+  it("works out a batch's keys once, though exports ask for them at each row", async () => {
+    const analysis = new Analysis(manyRuns({ runs: 3, plans: 1 }));
+    const level = analysis.level('symbol');
+    const names = new Set<string>();
+    for await (const batch of analysis.batches()) {
+      assert.equal(level.keys(batch), level.keys(batch));
+      const { owner } = level.outcome(level.keys(batch)[0]).shares[0];
+      names.add(level.components[Number(owner)].name);
+    }
+    assert.deepEqual([...names], ['Output']);
+  });
+});
