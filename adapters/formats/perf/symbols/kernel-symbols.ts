@@ -76,7 +76,8 @@ export class KernelSymbols {
     const lines = text.split('\n').filter((line) => line[digits] === ' ' && codeTypes.has(line[digits + 1]));
     const anchor = lines.find((line) => line.endsWith(` ${this.kernel.anchor}`))?.split(' ')[0];
     // Without the right to see them, all addresses read as zero.
-    if (anchor === undefined || !/^0*[1-9a-f][\da-f]*$/i.test(anchor) || this.kernel.anchorAddress === 0n) return undefined;
+    if (anchor === undefined || !/^0*[1-9a-f][\da-f]*$/i.test(anchor) || this.kernel.anchorAddress === 0n)
+      return undefined;
     return { lines: lines.sort(), digits, shift: BigInt(`0x${anchor}`) - this.kernel.anchorAddress };
   }
 }
