@@ -7,7 +7,8 @@ import { interleave, medianRatio, type Benchmark, type Figure } from './benchmar
 import { SparkServer } from './spark/server.js';
 
 const warmUps = 2;
-const errorRounds = 6;
+/** Sampling alone gives the column's figure a standard error of 2.6% over 6 rounds, and of 1% over 40. */
+const errorRounds = 40;
 const speedRounds = 15;
 const profiled = { flags: [] };
 

@@ -17,7 +17,7 @@ default settings. LLSS is the default sampler, and its timer is what runs under 
 adds to that operator is compared with the CPU time that Spark adds to the tasks, over ${oracleRounds} interleaved runs. The work comes
 in long bursts: spread over all rows, it lets the hash tables fall out of a shared cache, and the aggregate really slows. The
 native cost is zlib's compression. "In line" is a chain of 80 hashes against one of 20, in the generated code of a query
-without a join.
+without a join. The errors vary by several points from one run of the benchmark to the next.
 
 **Slowdown.** On each of two cores, an unprofiled application and one for each sampler run the query at the same time,
 ${speedRounds} times. Figures are median ratios of CPU time, uncertain by about a point. All compile with \`-Xbatch\`, since two JVMs can
