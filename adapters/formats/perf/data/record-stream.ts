@@ -78,8 +78,16 @@ export class RecordRun {
         if (needsCare(type)) break;
         others[otherCount++] = count;
       } else if (size < smallest) smallest = size;
-      starts[count++] = position;
-      position += size;
+      // Samples mostly have the size of the one before. Guessing so, the processor need not wait to read each size.
+      do {
+        starts[count++] = position;
+        position += size;
+      } while (
+        type === sample &&
+        position + size <= filled &&
+        view.getInt32(position, true) === sample &&
+        view.getUint16(position + 6, true) === size
+      );
     }
     starts[count] = position;
     others[otherCount] = count;
