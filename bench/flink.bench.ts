@@ -17,9 +17,9 @@ interface Running {
   rows: number;
 }
 
-function start(java: string[], flags: string[]): Running {
+function start(java: string[], flags: string[], job: string, core: number): Running {
   const heap = ['-Xms512m', '-Xmx512m', '-XX:+AlwaysPreTouch'];
-  const args = ['-c', '0', ...java, ...heap, ...flags, 'FlinkJobs', 'counted:1000000000000'];
+  const args = ['-c', String(core), ...java, ...heap, ...flags, 'FlinkJobs', `${job}:1000000000000`];
   const running = { jvm: spawn('taskset', args, { stdio: ['ignore', 'pipe', 'ignore'] }), rows: 0 };
   createInterface(running.jvm.stdout!).on('line', (line) => (running.rows = Number(line)));
   return running;
@@ -39,18 +39,22 @@ async function run(record: (figure: Figure) => void): Promise<void> {
   const args = ['record', '--engine', 'flink', '--print-conf', '-o', join(scratchFolder(), 'profile')];
   const printed = tailorprof(args, { env: { ...process.env, FLINK_HOME: home } }).stdout;
   const java = javaWithFlink(home);
-  const jobs = [start(java, []), start(java, /taskmanager: (.*)/.exec(printed)![1].split(' '))];
+  const agent = /taskmanager: (.*)/.exec(printed)![1].split(' ');
+  const jobs = ['counted', 'cheap'].flatMap((job, core) => [[], agent].map((flags) => start(java, flags, job, core)));
   const excess = (measure: (job: Running) => number): number => measure(jobs[1]) - measure(jobs[0]);
   try {
     await setTimeout(1000 * warmUpSeconds);
     const before = [excess(liveHeapMiB), excess(residentMiB)];
-    const rates: number[][] = [[], []];
+    const rates = jobs.map((): number[] => []);
     for (let window = 0; window < windows; window++) {
       const counted = jobs.map(({ rows }) => rows);
       await setTimeout(1000 * windowSeconds);
       jobs.forEach(({ rows }, index) => rates[index].push(rows - counted[index]));
     }
-    record({ name: 'Fall in throughput', value: 100 * (1 - medianRatio(rates[1], rates[0])), unit: '%', atMost: 3 });
+    const [plain, recorded, cheapPlain, cheapRecorded] = rates;
+    const fall = (within: number[], without: number[]): number => 100 * (1 - medianRatio(within, without));
+    record({ name: 'Fall in throughput', value: fall(recorded, plain), unit: '%', atMost: 3 });
+    record({ name: 'The same with cheap rows', value: fall(cheapRecorded, cheapPlain), unit: '%', atMost: 3 });
     record({ name: 'Growth of the live heap', value: excess(liveHeapMiB) - before[0], unit: 'MiB', atMost: 2 });
     record({ name: 'Growth of the process', value: excess(residentMiB) - before[1], unit: 'MiB', atMost: 16 });
   } finally {
@@ -64,6 +68,7 @@ export default {
 Two JVMs of Flink 2 share one core for ten minutes, one of them with the agent at its default rate. Each runs a stream of one
 chain: a source, a Calc with three calls of a function, and a sink that counts. After a minute, their rows are compared in ${windows}
 windows of ${windowSeconds} s. Growth is by how much more the recorded JVM has grown than the other one. Two JVMs never compile quite
-alike, so the throughput is uncertain by a point or two.`,
+alike, so the throughput is uncertain by a point or two. A row takes about 5 µs. A second pair of JVMs, on the other core,
+has cheap rows of about 0.3 µs, as their function does a hundredth of the work.`,
   run,
 } satisfies Benchmark;

@@ -17,6 +17,7 @@ import org.apache.flink.util.Collector;
 @SuppressWarnings("serial")
 public final class FlinkJobs {
   private static final String COSTS = "spin(x, 300) as light, spin(x + 1, 900) as middle, spin(x + 2, 1800) as heavy";
+  private static final String SMALL_COSTS = "spin(x, 3), spin(x + 1, 9), spin(x + 2, 18)";
 
   private FlinkJobs() {}
 
@@ -111,10 +112,12 @@ public final class FlinkJobs {
           "select /*+ BROADCAST(b) */ sum(light), sum(middle), sum(heavy) from"
           + " (select " + COSTS + ", k from (select /*+ BROADCAST(a) */ numbers.x + a.x as x, a.x as k"
           + " from numbers join few a on mod(numbers.x, 9) + 1 = a.x)) join few b on mod(light, 9) + 1 = b.x");
-    } else if ("counted".equals(job)) {
+    } else if ("counted".equals(job) || "cheap".equals(job)) {
+      boolean isCheap = "cheap".equals(job);
+      long rowsPerLine = isCheap ? 40_000 : 2000;
       StreamTableEnvironment tables = tablesOf(environment, numbers, settings);
-      tables.toDataStream(tables.sqlQuery("select x, " + COSTS + " from numbers"))
-          .map(row -> (Long) row.getField(0)).filter(number -> number % 2000 == 0).print();
+      tables.toDataStream(tables.sqlQuery("select x, " + (isCheap ? SMALL_COSTS : COSTS) + " from numbers"))
+          .map(row -> (Long) row.getField(0)).filter(number -> number % rowsPerLine == 0).print();
       environment.execute();
     } else if ("endless".equals(job)) {
       StreamTableEnvironment tables = tablesOf(environment, numbers, settings);

@@ -18,12 +18,18 @@ final class Compiling {
   private static final List<String> PIPELINES = Arrays.asList(
       "StreamExec*.*", "BatchExec*.*", "FusionStreamOperator*.*", "ConditionFunction*.*",
       "org/apache/flink/*.*", "tailorprof/flink/*.*");
-  private static final String[] BOUNDARIES = {
-    "StreamExec*.processElement",
-    "BatchExec*.processElement",
-    "org/apache/flink/streaming/runtime/tasks/*.pushToOperator",
-    "org/apache/flink/streaming/runtime/io/RecordWriterOutput.pushToRecordWriter",
-  };
+  private static final List<String> BOUNDARIES = Arrays.asList(
+      "StreamExec*.processElement",
+      "BatchExec*.processElement",
+      "org/apache/flink/streaming/runtime/tasks/*.pushToOperator",
+      "org/apache/flink/streaming/runtime/io/RecordWriterOutput.pushToRecordWriter");
+  /** These only hold, copy and convert rows. They box much, and call no operator or expression. */
+  private static final List<String> ROW_HANDLING = Arrays.asList(
+      "org/apache/flink/api/common/typeutils/*.*",
+      "org/apache/flink/api/java/typeutils/*.*",
+      "org/apache/flink/table/data/*.*",
+      "org/apache/flink/table/runtime/typeutils/*.*",
+      "org/apache/flink/types/*.*");
   private static final Map<Class<?>, String> FILES = Collections.synchronizedMap(new WeakHashMap<>());
 
   private Compiling() {}
@@ -47,7 +53,7 @@ final class Compiling {
       return file == null ? null : Frame.ofSource(symbol, file, line);
     });
     Failsafe.run(() -> {
-      if (!JitLines.keep(PIPELINES, BOUNDARIES)) {
+      if (!JitLines.keep(PIPELINES, BOUNDARIES, ROW_HANDLING)) {
         Recording.note("isBlurred", true);
       }
     });
