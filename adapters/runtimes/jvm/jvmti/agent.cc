@@ -1,7 +1,9 @@
 // The native half of tailorprof.agent.LowLevelSampler. It is loaded into a running JVM, so it needs no start-up flag,
 // and a machine that cannot load it loses only this sampler.
 #include <jvmti.h>
+#include <sys/resource.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <csignal>
 #include <cstring>
@@ -139,11 +141,19 @@ std::string setUp(JNIEnv* jni, jclass javaHalf) {
   return listen(jni) ? "" : "this JVM does not report compiled code";
 }
 
+// Each perf_event clock takes one of the program's file descriptors. Idle pools can hold hundreds of threads, and those
+// that start after the clocks have run out get timers, which cannot beat the kernel's tick.
+size_t mostPerfClocks() {
+  constexpr size_t kAlwaysAllowed = 256;
+  constexpr size_t kDescriptorsPerClock = 8;
+  rlimit descriptors{};
+  getrlimit(RLIMIT_NOFILE, &descriptors);
+  return std::max<size_t>(kAlwaysAllowed, descriptors.rlim_cur / kDescriptorsPerClock);
+}
+
 bool attach(const JavaThread& thread, bool usePerf) {
-  // Each perf_event clock takes one of the program's file descriptors.
-  constexpr size_t kMostPerfClocks = 256;
   const std::lock_guard<std::mutex> lock(agent.mutex);
-  auto clock = usePerf && agent.threads.size() < kMostPerfClocks ? openPerfClock(agent.signal) : nullptr;
+  auto clock = usePerf && agent.threads.size() < mostPerfClocks() ? openPerfClock(agent.signal) : nullptr;
   if (!clock) clock = openTimerClock(agent.signal);
   if (!clock) return false;
   current = &agent.threads.emplace_back(thread, std::move(clock));
